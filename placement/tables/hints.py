@@ -1,0 +1,41 @@
+"""What an administrator says in a preview, where the reader could not tell."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Self
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Hints:
+    sheet: str | None = None
+    #: Counted from 1, as a spreadsheet shows it. 0 says that the file has no header.
+    header_row: int | None = None
+    #: ``Column.index`` to ``Role.key``, or to "" for a column to leave out.
+    columns: Mapping[int, str] = field(default_factory=dict)
+    #: ``UnknownName.kind``, then its name, to the name meant, or to None to skip its rows.
+    names: Mapping[str, Mapping[str, str | None]] = field(default_factory=dict)
+    #: Whether 01/02/2027 is the first of February.
+    day_first: bool | None = None
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), sort_keys=True)
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        """The inverse of ``to_json``. Empty text gives no hints; anything else, ValueError."""
+        try:
+            fields = json.loads(text or "{}")
+            columns = {int(index): role for index, role in fields.pop("columns", {}).items()}
+            hints = cls(columns=columns, **fields)
+            meanings = [meant for names in hints.names.values() for meant in names.values()]
+        except (AttributeError, TypeError, RecursionError) as error:
+            raise ValueError("These are not hints.") from error
+        if not (
+            all(isinstance(name, str | None) for name in [hints.sheet, *meanings])
+            and all(isinstance(role, str) for role in columns.values())
+            and isinstance(hints.header_row, int | None)
+            and isinstance(hints.day_first, bool | None)
+        ):
+            raise ValueError("These are not hints.")
+        return hints
