@@ -1,12 +1,35 @@
 """Finds the roster with the highest score, and proves it. See docs/solver-api.md."""
 
-from solver.problem import Facility, InvalidProblem, Problem, Roster, Rule, Schedule, Student
+from solver.capacities import check_capacities
+from solver.check import InvalidRoster, check_roster
+from solver.pipeline import VERSION, solve
+from solver.problem import (
+    MAX_CHOICES,
+    MAX_FACILITIES,
+    MAX_STUDENTS,
+    MAX_TERMS,
+    MAX_WEIGHT,
+    Facility,
+    InvalidProblem,
+    Problem,
+    Roster,
+    Rule,
+    Schedule,
+    Student,
+)
 from solver.result import Cancelled, Result, Settings, Stage, Status, Ties
 
 __all__ = [
+    "MAX_CHOICES",
+    "MAX_FACILITIES",
+    "MAX_STUDENTS",
+    "MAX_TERMS",
+    "MAX_WEIGHT",
+    "VERSION",
     "Cancelled",
     "Facility",
     "InvalidProblem",
+    "InvalidRoster",
     "Problem",
     "Result",
     "Roster",
@@ -17,4 +40,7 @@ __all__ = [
     "Status",
     "Student",
     "Ties",
+    "check_capacities",
+    "check_roster",
+    "solve",
 ]
