@@ -2,11 +2,21 @@
 
 from placement.tables.hints import Hints
 from placement.tables.limits import MAX_BYTES
-from placement.tables.plain import read_choices, read_class_list, read_facilities, read_rules
+from placement.tables.problem_files import ProblemReading, read_problem
+from placement.tables.readers.choices import read_choices
+from placement.tables.readers.class_list import read_class_list
+from placement.tables.readers.facilities import read_facilities
+from placement.tables.readers.rules import read_rules
 from placement.tables.reading import Column, Reading, Remark, Role, Skipped, Source, UnknownName
 from placement.tables.rows import ChoicesRow, FacilityRow, RuleRow, StudentRow
 from placement.tables.text import fold
-from placement.tables.writing import write_csv
+from placement.tables.writing import (
+    choices_table,
+    facilities_table,
+    roster_table,
+    rules_table,
+    write_csv,
+)
 
 __all__ = [
     "MAX_BYTES",
@@ -14,6 +24,7 @@ __all__ = [
     "Column",
     "FacilityRow",
     "Hints",
+    "ProblemReading",
     "Reading",
     "Remark",
     "Role",
@@ -22,10 +33,15 @@ __all__ = [
     "Source",
     "StudentRow",
     "UnknownName",
+    "choices_table",
+    "facilities_table",
     "fold",
     "read_choices",
     "read_class_list",
     "read_facilities",
+    "read_problem",
     "read_rules",
+    "roster_table",
+    "rules_table",
     "write_csv",
 ]

@@ -2,7 +2,7 @@
 
 MEGABYTE = 1024 * 1024
 
-MAX_BYTES = 100 * MEGABYTE
+MAX_BYTES = 64 * MEGABYTE
 MAX_UNPACKED_BYTES = 300 * MEGABYTE
 MAX_ROWS = 250_000
 MAX_COLUMNS = 500
@@ -18,3 +18,5 @@ WORKBOOK_SECONDS = 60
 HEADER_SEARCH_ROWS = 50
 #: Past this many errors, or warnings, the rest are only counted.
 MAX_REMARKS = 1000
+#: Only this many unknown names get a nearest match, as each search reads every known name.
+MAX_SUGGESTIONS = 200

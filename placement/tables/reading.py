@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeVar
 
 from placement.tables.i18n import _
+from placement.tables.text import quote
 
 Row = TypeVar("Row")
 NameKind = Literal["facility", "student", "term", "type"]
+Code = Literal["", "too_many_choices", "date_order", "sheet", "header", "columns", "number"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,19 +32,19 @@ class Remark:
     value: str = ""
     nearest: str = ""
     #: Names the kinds of remark to which a page or a command can add its own remedy.
-    code: Literal["", "too_many_choices", "date_order", "sheet", "header", "columns"] = ""
+    code: Code = ""
 
     def __str__(self) -> str:
         place = [self.file]
         if self.sheet:
-            place.append(_("sheet “%(name)s”") % {"name": self.sheet})
+            place.append(_("sheet %(name)s") % {"name": quote(self.sheet)})
         if self.row:
             place.append(_("row %(number)d") % {"number": self.row})
         if self.column:
             place.append(_("column %(name)s") % {"name": self.column})
         message = f"{', '.join(place)}: {self.text}"
         if self.nearest:
-            message += " " + _("Did you mean “%(name)s”?") % {"name": self.nearest}
+            message += " " + _("Did you mean %(name)s?") % {"name": quote(self.nearest)}
         return message
 
 

@@ -17,10 +17,13 @@ class FacilityRow:
     description: str | None = None
     location: str | None = None
     contact: str | None = None
+    #: Blank minimums read as 0. This tells them from zeros that were written.
+    states_minimums: bool = False
 
     @property
     def facility(self) -> Facility:
-        return Facility(self.name, self.type, self.capacities, self.minimums or ())
+        minimums = self.minimums if self.minimums and self.states_minimums else ()
+        return Facility(self.name, self.type, self.capacities, minimums)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

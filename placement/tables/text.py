@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from functools import lru_cache
 
 _APOSTROPHES = "'`\u00b4\u2018\u2019\u201b\u2032\u02b9\u02bb\u02bc\uff07"
 _PUNCTUATION = str.maketrans(
@@ -19,7 +18,7 @@ _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\u2066-\u2069\uf
 _SPACE_OUTSIDE_NUMBERS = re.compile(r"(?<!\d) | (?!\d)")
 _SPACES = re.compile(r"[^\S\r\n]+")
 _PADDING = " \r\n\u200b\u200e\u200f\u2060\ufeff"
-_WORD = re.compile(r"\d+|[^\W\d_]+|#")
+_WORD = re.compile(r"\d+|#|[^\s\d!-@\[-`{-\u00bf\u2000-\u206f\u3000-\u3003]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
@@ -39,18 +38,24 @@ def fold(text: str) -> str:
     return _SPACE_OUTSIDE_NUMBERS.sub("", " ".join(_simplify(text).split()))
 
 
-def identity(text: str) -> str:
-    """Like ``fold``, but keeps verbatim text apart from everything else."""
-    return f"'{text}" if isinstance(text, Verbatim) else fold(text)
+def shorten(text: str, length: int = 120) -> str:
+    """The text as one short line that is safe to print on a terminal."""
+    line = "".join(letter if letter.isprintable() else " " for letter in text[:length])
+    return f"{line}…" if len(text) > length else line
+
+
+def quote(*names: str) -> str:
+    return ", ".join(f"“{shorten(name)}”" for name in names)
 
 
 def words(text: str) -> str:
     """A heading as plain words and numbers: "StudentID (2nd)" gives "student id 2 nd"."""
-    return " ".join(_WORD.findall(_simplify(_CAMEL_HUMP.sub(" ", text[:1000]))))
+    return " ".join(_WORD.findall(_simplify(_CAMEL_HUMP.sub(" ", text[:500]))))
 
 
-@lru_cache(maxsize=4096)
 def _simplify(text: str) -> str:
+    if text.isascii():
+        return text.lower().replace("'", "").replace("`", "")
     text = _INVISIBLE.sub("", text).translate(_PUNCTUATION)
     text = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", text).casefold())
     return unicodedata.normalize("NFC", _ACCENTS.sub("", text).translate(_LETTERS))

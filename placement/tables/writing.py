@@ -2,17 +2,89 @@
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from placement.tables.escaping import escape
+from placement.tables.readers.choice_columns import ChoicesLayout, term_role
+from placement.tables.readers.facility_columns import (
+    FacilitiesLayout,
+    capacity_role,
+    minimum_role,
+)
+from placement.tables.text import Verbatim, fold
+from placement.tables.values import is_mangled, mentions_total, student_id
+from solver import Problem, Roster
 
 Cell = str | int | None
+HeaderAndRows = tuple[list[str], list[list[Cell]]]
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
-    """CSV that Excel opens as UTF-8, and in which no text runs as a formula."""
+    """CSV that Excel opens as UTF-8, in which no text runs as a formula."""
     text = io.StringIO()
     writer = csv.writer(text)
     for row in (header, *rows):
         writer.writerow(escape(cell) if isinstance(cell, str) else cell for cell in row)
     return text.getvalue().encode("utf-8-sig")
+
+
+def facilities_table(problem: Problem) -> HeaderAndRows:
+    terms: Sequence[str] = problem.terms
+    limited = terms if any(facility.minimums for facility in problem.facilities) else ()
+    minimum_headers = [f"{term} minimum" for term in limited]
+    roles = ["name", "type", *map(capacity_role, terms), *map(minimum_role, limited)]
+    if FacilitiesLayout(None).detect(["Facility", "Type", *terms, *minimum_headers]) != roles:
+        terms = [Verbatim(term) for term in terms]
+    names = _protected(facility.name for facility in problem.facilities)
+    types = _protected(facility.type for facility in problem.facilities)
+    rows: list[list[Cell]] = [
+        [names[f.name], types[f.type], *f.capacities, *(f.minimums or [None] * len(limited))]
+        for f in problem.facilities
+    ]
+    return ["Facility", "Type", *terms, *minimum_headers], rows
+
+
+def choices_table(problem: Problem) -> HeaderAndRows:
+    terms: Sequence[str] = problem.terms
+    roles = ["student", "rank", *map(term_role, terms)]
+    if ChoicesLayout(terms, (), 0).detect(["Student", "Rank", *terms]) != roles:
+        terms = [Verbatim(term) for term in terms]
+    ids = _protected(student.id for student in problem.students)
+    rows: list[list[Cell]] = []
+    for student in problem.students:
+        # Alone on its row, an id with spaces could pass for a note.
+        is_prose = " " in student.id and not student.choices
+        is_altered = student_id(student.id) != student.id
+        name = Verbatim(student.id) if is_prose or is_altered else ids[student.id]
+        rows += [[name, rank, *schedule] for rank, schedule in enumerate(student.choices, 1)]
+        if not student.choices:
+            rows.append([name, None, *[None] * len(terms)])
+    return ["Student", "Rank", *terms], rows
+
+
+def rules_table(problem: Problem) -> HeaderAndRows:
+    rows: list[list[Cell]] = [[r.student, r.kind, r.facility, r.term] for r in problem.rules]
+    return ["Student", "Rule", "Facility", "Term"], rows
+
+
+def roster_table(problem: Problem, roster: Roster) -> HeaderAndRows:
+    types = {facility.name: facility.type for facility in problem.facilities}
+    rows: list[list[Cell]] = [
+        [student.id, term, types[name], name, student.rank_of(index, name)]
+        for student in problem.students
+        for index, (term, name) in enumerate(zip(problem.terms, roster[student.id], strict=True))
+    ]
+    return ["Student", "Term", "Type", "Facility", "Rank"], rows
+
+
+def _protected(names: Iterable[str]) -> dict[str, str]:
+    """Each name, made verbatim where the reader would take it for a total or for another name."""
+    keys = {name: fold(name) for name in names}
+    counts = Counter(keys.values())
+    return {
+        name: Verbatim(name)
+        if counts[key] > 1 or mentions_total(name) or is_mangled(name)
+        else name
+        for name, key in keys.items()
+    }

@@ -1,0 +1,239 @@
+"""Facilities with their capacities."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from placement.tables.formats import Line
+from placement.tables.hints import Hints
+from placement.tables.i18n import _
+from placement.tables.limits import MAX_CAPACITY
+from placement.tables.names import Names, SkipRow, Suggestions, TermNames
+from placement.tables.opening import open_table
+from placement.tables.readers.facility_columns import (
+    DETAILS,
+    FacilitiesLayout,
+    capacity_role,
+    minimum_role,
+    terms_among,
+)
+from placement.tables.readers.facility_lines import FacilityLine, FacilityLines
+from placement.tables.reading import Reading, Source
+from placement.tables.rows import FacilityRow
+from placement.tables.table import Table
+from placement.tables.terms import order_terms
+from placement.tables.text import fold, quote
+from placement.tables.values import is_mangled, whole_number
+from solver import MAX_FACILITIES, MAX_TERMS
+
+_CLOSED = {"", "-", "--", "closed", "none", "nil"}
+_THOUSANDS = re.compile(r"\d{1,3}[.,]\d{3}")
+_DIGITS = re.compile(r"\d+")
+
+
+@dataclass(slots=True)
+class _Draft:
+    line: Line
+    type: str
+    #: Each term's line, capacity and minimum. A blank minimum is None.
+    places: dict[str, tuple[Line, int, int | None]] = field(default_factory=dict)
+    details: dict[str, str] = field(default_factory=dict)
+
+
+def read_facilities(
+    source: Source,
+    *,
+    terms: Sequence[str] | None = None,
+    types: Sequence[str] | None = None,
+    known_names: Sequence[str] = (),
+    hints: Hints | None = None,
+) -> Reading[FacilityRow]:
+    """Reads facilities. Terms, types and names that are given keep that order and spelling."""
+    table = open_table(source, FacilitiesLayout(terms, known_names), hints)
+    if table.error.count:
+        return table.reading(terms=terms or ())
+    reader = _FacilitiesReader(table, terms, types, known_names)
+    for entry in FacilityLines(table):
+        try:
+            reader.read(entry)
+        except SkipRow as skip:
+            table.skip(entry.line, str(skip))
+    drafts = reader.drafts
+
+    listings = [list(draft.places) for draft in drafts.values()]
+    listed = {term for listing in listings for term in listing}
+    if len(drafts) > MAX_FACILITIES:
+        table.error(_("There are more than %(limit)d facilities.") % {"limit": MAX_FACILITIES})
+        return table.reading()
+    if terms is None and len(listed) > MAX_TERMS:
+        table.error(_("There are more than %(limit)d terms.") % {"limit": MAX_TERMS})
+        return table.reading()
+    if terms is None:
+        terms = terms_among(table.roles) or order_terms(listings, table.hints.day_first)
+    if not drafts and not table.error.count:
+        table.error(_("There are no facilities under the header."))
+    elif drafts and (absent := [term for term in terms if term not in listed]):
+        table.warn(_("No row gives places in %(terms)s.") % {"terms": quote(*absent)})
+    if types is None and terms:
+        _refuse_extra_types(table, drafts, len(terms))
+    _warn_of_near_misses(table, drafts, reader.known, known_names)
+    return table.reading([_row(table, name, d, terms) for name, d in drafts.items()], terms)
+
+
+class _FacilitiesReader:
+    def __init__(
+        self,
+        table: Table,
+        terms: Sequence[str] | None,
+        types: Sequence[str] | None,
+        known_names: Sequence[str],
+    ) -> None:
+        self.table = table
+        self.terms = TermNames(table, terms)
+        self.types = Names(table, "type", types)
+        self.known = Names(table, "facility", known_names)
+        self.names = Names(table, "facility", None)
+        self.drafts: dict[str, _Draft] = {}
+
+    def read(self, entry: FacilityLine) -> None:
+        table, line = self.table, entry.line
+        name_column, type_column = table.column("name"), table.column("type")
+        # A skipped row must not leave errors behind.
+        self.types.meant(entry.type)
+        self.terms.meant(line.cell(table.column("term")))
+        known = self.known.matches(self.known.meant(entry.name))
+        name = known[0] if len(known) == 1 else self.names.resolve(line, name_column, entry.name)
+
+        kind = self.types.resolve(line, type_column, entry.type) if entry.type else None
+        if not entry.type:
+            table.error(_("%(name)s has no type.") % {"name": quote(entry.name)}, line, type_column)
+        for column in (name_column, type_column):
+            if is_mangled(line.cell(column)):
+                message = _("%(value)s is not a name.") % {"value": quote(line.cell(column))}
+                table.error(message, line, column)
+        places = self._places(line)
+        if name and kind:
+            self._merge(name, kind, line, places)
+
+    def _places(self, line: Line) -> dict[str, tuple[int, int | None]]:
+        table = self.table
+        if (column := table.column("term")) is None:
+            return {
+                term: self._limits(line, capacity_role(term), minimum_role(term))
+                for term in terms_among(table.roles)
+            }
+        limits = self._limits(line, "capacity", "minimum")
+        if not line.cell(column):
+            if any(limits):
+                table.error(_("The term is missing."), line, column)
+            return {}
+        term = self.terms.resolve(line, column)
+        return {term: limits} if term else {}
+
+    def _limits(self, line: Line, capacity_key: str, minimum_key: str) -> tuple[int, int | None]:
+        table = self.table
+        column, minimum_column = table.roles.index(capacity_key), table.column(minimum_key)
+        if column >= len(line.cells):
+            table.warn(_("The row ends before this column, so it counts as closed."), line, column)
+        capacity = _count(table, line, column)
+        minimum = _count(table, line, minimum_column) if line.cell(minimum_column) else None
+        if capacity is not None and minimum and minimum > capacity:
+            message = _("The minimum of %(minimum)d is above the capacity of %(capacity)d.")
+            table.error(message % {"minimum": minimum, "capacity": capacity}, line, minimum_column)
+        return capacity or 0, minimum
+
+    def _merge(
+        self, name: str, kind: str, line: Line, places: dict[str, tuple[int, int | None]]
+    ) -> None:
+        table = self.table
+        draft = self.drafts.setdefault(name, _Draft(line, kind))
+        repeated = {term: draft.places[term] for term in places if term in draft.places}
+        first = next((earlier for earlier, *_limits in repeated.values()), draft.line)
+        details = {"value": quote(name), "row": first.number, "type": quote(draft.type)}
+        if kind != draft.type:
+            message = _("%(value)s has the type %(type)s in row %(row)d. It can have only one.")
+            table.error(message % details, line, table.column("type"))
+        elif any(earlier[1:] != places[term] for term, earlier in repeated.items()):
+            message = _("%(value)s is also in row %(row)d, with other numbers.")
+            table.error(message % details, line, table.column("name"))
+        elif repeated:
+            table.skip(line, _("It repeats row %(row)d.") % details, warn=True)
+        else:
+            draft.places |= {term: (line, *limits) for term, limits in places.items()}
+            for role in DETAILS:
+                if (column := table.column(role)) is not None and not draft.details.get(role):
+                    draft.details[role] = str(line.cell(column))
+
+
+def _count(table: Table, line: Line, column: int | None) -> int | None:
+    text = line.cell(column)
+    number = 0 if fold(text) in _CLOSED else whole_number(text)
+    if number is not None and number <= MAX_CAPACITY:
+        return number
+    if number is not None:
+        message = _("%(value)s is above the limit of %(limit)d places.")
+    elif _THOUSANDS.fullmatch(text):
+        message = _("%(value)s could be thousands or a decimal. Write it with digits only.")
+    else:
+        message = _("%(value)s is not a whole number of places. Write one, or nothing for 0.")
+    table.error(
+        message % {"value": quote(text), "limit": MAX_CAPACITY}, line, column, code="number"
+    )
+    return None
+
+
+def _refuse_extra_types(table: Table, drafts: dict[str, _Draft], term_count: int) -> None:
+    """Each student does each type once, so one type too many is most likely misspelt."""
+    types = [kind for kind, _n in Counter(draft.type for draft in drafts.values()).most_common()]
+    if len(types) <= term_count:
+        return
+    message = _(
+        "With %(value)s there are %(types)d types (%(names)s) for %(terms)d terms. "
+        "There must be as many types as terms."
+    )
+    counts = {"types": len(types), "terms": term_count, "names": quote(*types[: MAX_TERMS + 1])}
+    nearest = {
+        kind: Suggestions(types[: min(index, MAX_TERMS)], similarity=75).nearest(kind)
+        for index, kind in enumerate(types[:100])
+    }
+    suspects = {kind for kind in nearest if nearest[kind]}
+    if len(suspects) != len(types) - term_count:
+        suspects = set(types[term_count:])
+    for draft in drafts.values():
+        if draft.type in suspects:
+            text, near = (
+                message % {**counts, "value": quote(draft.type)},
+                nearest.get(draft.type, ""),
+            )
+            table.error(text, draft.line, table.column("type"), nearest=near)
+            table.note_unknown("type", draft.type, near)
+
+
+def _warn_of_near_misses(
+    table: Table, drafts: dict[str, _Draft], known: Names, known_names: Sequence[str]
+) -> None:
+    absent = Suggestions((name for name in known_names if name not in drafts), similarity=80)
+    for name, draft in drafts.items():
+        if known.matches(name) or known.is_stated(name) or not (nearest := absent.nearest(name)):
+            continue
+        # "Ward 7" is no misspelling of "Ward 8".
+        if _DIGITS.findall(name) == _DIGITS.findall(nearest):
+            message = _("%(value)s is taken as a new facility.") % {"value": quote(name)}
+            table.warn(message, draft.line, table.column("name"), nearest=nearest)
+            table.note_unknown("facility", name, nearest)
+
+
+def _row(table: Table, name: str, draft: _Draft, terms: Sequence[str]) -> FacilityRow:
+    places = [draft.places.get(term, (draft.line, 0, None)) for term in terms]
+    minimums = [minimum for _line, _capacity, minimum in places]
+    has_minimums = any(role.startswith("minimum") for role in table.roles)
+    return FacilityRow(
+        row=draft.line.number,
+        name=name,
+        type=draft.type,
+        capacities=tuple(capacity for _line, capacity, _minimum in places),
+        minimums=tuple(minimum or 0 for minimum in minimums) if has_minimums else None,
+        states_minimums=any(minimum is not None for minimum in minimums),
+        **draft.details,
+    )

@@ -1,0 +1,127 @@
+"""Rules: pins and bars, one a row."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from placement.tables import vocabulary
+from placement.tables.formats import Line
+from placement.tables.hints import Hints
+from placement.tables.i18n import _
+from placement.tables.layout import Layout
+from placement.tables.names import Names, SkipRow, Suggestions, TermNames
+from placement.tables.opening import open_table
+from placement.tables.reading import Reading, Role, Source
+from placement.tables.rows import RuleRow
+from placement.tables.student_ids import StudentIds, drop_totals_and_notes
+from placement.tables.table import Table
+from placement.tables.text import quote, words
+from solver import Facility, Rule
+
+_PINS = {"pin", "pinned", "must", "require", "required", "fix", "fixed", "assign", "assigned"}
+_BARS = {"bar", "barred", "ban", "banned", "never", "must not", "exclude", "excluded", "forbid"}
+_ANY_TERM = {"", "any", "all", "any term", "all terms", "every term", "n a"}
+_VOCABULARY = {
+    "student": vocabulary.STUDENT,
+    "rule": vocabulary.RULE,
+    "facility": vocabulary.FACILITY,
+    "term": vocabulary.TERM,
+    "reason": vocabulary.REASON,
+}
+
+
+class RulesLayout(Layout):
+    sheet_name = "rules"
+    may_be_empty = True
+
+    def __init__(self, facilities: Sequence[Facility]) -> None:
+        self.expected_names = [facility.name for facility in facilities]
+
+    def detect(self, headers: Sequence[str]) -> list[str]:
+        return vocabulary.assign(headers, _VOCABULARY)
+
+    def missing(self, roles: Sequence[str]) -> list[str]:
+        return [role for role in ("student", "rule", "facility") if role not in roles]
+
+    def offer(self, table: Table) -> list[Role]:
+        return [
+            Role("student", _("Student")),
+            Role("rule", _("Rule")),
+            Role("facility", _("Facility")),
+            Role("term", _("Term")),
+            Role("reason", _("Reason")),
+        ]
+
+    def settle(self, table: Table) -> list[str]:
+        # A column of terms under an unknown header would turn every rule into one for any term.
+        if "term" not in table.roles:
+            table.warn(_("There is no column of terms, so no rule names one."), code="columns")
+        return self.missing(table.roles)
+
+
+def read_rules(
+    source: Source,
+    *,
+    terms: Sequence[str],
+    facilities: Sequence[Facility],
+    students: Sequence[str] | None,
+    hints: Hints | None = None,
+) -> Reading[RuleRow]:
+    """Reads each rule once, and leaves conflicts to the solver. No ``students`` accepts any id."""
+    layout = RulesLayout(facilities)
+    table = open_table(source, layout, hints)
+    if table.error.count:
+        return table.reading(terms=terms)
+    ids = StudentIds(table, students)
+    names, term_names = Names(table, "facility", layout.expected_names), TermNames(table, terms)
+    drop_totals_and_notes(table, ids, map(table.roles.index, ("rule", "facility")))
+
+    rows: dict[Rule, RuleRow] = {}
+    for line in table.lines:
+        try:
+            rule = _read_rule(table, line, ids, names, term_names)
+        except SkipRow as skip:
+            table.skip(line, str(skip))
+            continue
+        if rule in rows:
+            table.skip(line, _("It repeats row %(row)d.") % {"row": rows[rule].row}, warn=True)
+        elif rule:
+            reason = str(line.cell(table.column("reason")))
+            rows[rule] = RuleRow(row=line.number, rule=rule, reason=reason)
+    ids.report_restored_zeros()
+    return table.reading(rows.values(), terms)
+
+
+def _read_rule(
+    table: Table, line: Line, ids: StudentIds, facilities: Names, terms: Names
+) -> Rule | None:
+    facility_column, term_column = table.column("facility"), table.column("term")
+    term_text = line.cell(term_column)
+    # A skipped row must not leave errors behind.
+    facilities.meant(line.cell(facility_column))
+    terms.meant(term_text)
+
+    errors = table.error.count
+    student, kind = ids.read(line, table.column("student")), _read_kind(table, line)
+    facility = term = None
+    if line.cell(facility_column):
+        facility = facilities.resolve(line, facility_column)
+    else:
+        table.error(_("The facility is missing."), line, facility_column)
+    is_any = words(term_text) in _ANY_TERM and "?" not in term_text
+    if term_text and (terms.matches(term_text) or not is_any):
+        term = terms.resolve(line, term_column)
+    if student and kind and facility and table.error.count == errors:
+        return Rule(student, kind, facility, term)
+    return None
+
+
+def _read_kind(table: Table, line: Line) -> Literal["pin", "bar"] | None:
+    column = table.column("rule")
+    text = line.cell(column)
+    if words(text) in _PINS:
+        return "pin"
+    if words(text) in _BARS:
+        return "bar"
+    message = _("%(value)s is not a rule. Write “pin” or “bar”.") % {"value": quote(text)}
+    table.error(message, line, column, nearest=Suggestions(["pin", "bar"]).nearest(text))
+    return None

@@ -1,0 +1,67 @@
+"""The result of a solve, as a few lines for people and as a report for scripts."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from placement.tables.reading import Remark
+from solver import VERSION, Problem, Result, Settings, Status, Student
+
+
+def summary(problem: Problem, settings: Settings, result: Result) -> list[str]:
+    """Describes a result that has a roster."""
+    roster, score, bound = result.roster or {}, result.score or 0, result.bound or 0
+    submitters = [student for student in problem.students if student.choices]
+    ranks = [_ranks(student, roster[student.id]) for student in submitters]
+
+    if result.status is Status.OPTIMAL:
+        verdict = f"Score {score}, proven best."
+    else:
+        gap = f"a gap of {bound - score} ({(bound - score) / max(bound, 1):.2%})"
+        verdict = f"Score {score}. Time ran out before a proof: the bound is {bound}, {gap}."
+    lines = [verdict, ""]
+    facts: dict[str, object] = {"Students": len(problem.students)}
+    if absent := len(problem.students) - len(submitters):
+        facts["Did not submit"] = absent
+    facts |= {"Facilities": len(problem.facilities), "Terms": len(problem.terms)}
+    if problem.rules:
+        facts["Rules"] = len(problem.rules)
+    if submitters:
+        weights = dict(enumerate(problem.weights, 1))
+        scores = [sum(weights[rank] for rank in own if rank) for own in ranks]
+        facts["Whole first choices"] = sum(set(own) == {1} for own in ranks)
+        facts["Lowest score"] = f"{min(scores)} of {len(problem.terms) * weights[1]}"
+        facts["Students on it"] = scores.count(min(scores))
+        facts["Unranked placements"] = sum(own.count(None) for own in ranks)
+    facts |= {"Ties": settings.ties, "Seed": settings.seed, "Seconds": f"{result.seconds:.2f}"}
+    lines += [f"  {label:<21}{value}" for label, value in facts.items()]
+    if result.unproven_tie_level:
+        lines += ["", f"Time ran out while settling ties, at: {result.unproven_tie_level}."]
+    return [*lines, ""]
+
+
+def report(
+    problem: Problem, settings: Settings, result: Result, warnings: Sequence[Remark], seconds: float
+) -> dict[str, Any]:
+    """``seconds`` is the whole command's time, reading included."""
+    return {
+        "status": result.status,
+        "score": result.score,
+        "bound": result.bound,
+        "seconds": {
+            "optimum": result.seconds_to_optimum,
+            "solve": result.seconds,
+            "total": seconds,
+        },
+        "unproven_tie_level": result.unproven_tie_level,
+        "reasons": result.reasons,
+        "students": len(problem.students),
+        "weights": problem.weights,
+        "ties": settings.ties,
+        "seed": settings.seed,
+        "solver_version": VERSION,
+        "warnings": [str(warning) for warning in warnings],
+    }
+
+
+def _ranks(student: Student, schedule: Sequence[str]) -> list[int | None]:
+    return [student.rank_of(term, facility) for term, facility in enumerate(schedule)]

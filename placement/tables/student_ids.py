@@ -1,0 +1,96 @@
+"""Student ids, whose leading zeros Excel likes to strip."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from placement.tables.formats import Line
+from placement.tables.i18n import _
+from placement.tables.names import Names
+from placement.tables.table import Table
+from placement.tables.text import Verbatim, quote
+from placement.tables.values import is_mangled, is_total, student_id
+
+
+class StudentIds(Names):
+    def __init__(self, table: Table, known: Sequence[str] | None) -> None:
+        self._by_digits: defaultdict[str, list[str]] = defaultdict(list)
+        self._restored: dict[str, tuple[Line, str]] = {}
+        super().__init__(table, "student", known)
+
+    def add(self, name: str) -> str:
+        if name.isdecimal():
+            self._by_digits[name.lstrip("0")].append(str(name))
+        return super().add(name)
+
+    def same_but_for_zeros(self, text: str) -> list[str]:
+        same = self._by_digits.get(text.lstrip("0"), []) if text.isdecimal() else []
+        return [known for known in same if known != text]
+
+    def matches(self, text: str) -> Sequence[str]:
+        if (matches := super().matches(text)) or self.is_open:
+            return matches
+        return [known for known in self.same_but_for_zeros(text) if len(known) > len(text)]
+
+    def nearest(self, text: str) -> str:
+        return next(iter(self.same_but_for_zeros(text)), "") or super().nearest(text)
+
+    def read(self, line: Line, column: int | None) -> str | None:
+        """The student in a cell, or None after reporting an error. Raises SkipRow."""
+        cell = line.cell(column)
+        text = cell if cell in self._exact else student_id(cell)
+        if not text:
+            self.table.error(_("The student is missing."), line, column)
+            return None
+        if is_mangled(text) and not self.matches(text):
+            message = _("%(value)s is not an id: a spreadsheet has changed it. Keep ids as text.")
+            self.table.error(message % {"value": quote(text)}, line, column)
+            return None
+        is_new = self.is_open and not self.matches(text)
+        student = self.resolve(line, column, text)
+        if student and is_new and (twins := self.same_but_for_zeros(student)):
+            message = _("%(value)s and %(other)s are taken as two different students.")
+            self.table.warn(
+                message % {"value": quote(text), "other": quote(twins[0])}, line, column
+            )
+        elif student in self.same_but_for_zeros(text) and not self.is_stated(text):
+            self.note_restored(line, text, student)
+        return student
+
+    def note_restored(self, line: Line, text: str, student: str) -> None:
+        self._restored.setdefault(text, (line, student))
+
+    def report_restored_zeros(self) -> None:
+        if self._restored:
+            text, (line, student) = next(iter(self._restored.items()))
+            message = _(
+                "%(value)s has lost its leading zeros, and is taken as %(student)s. "
+                "Ids matched in this way: %(count)d."
+            )
+            details = {"value": quote(text), "student": quote(student)}
+            self.table.warn(message % {**details, "count": len(self._restored)}, line)
+
+
+def drop_totals_and_notes(table: Table, ids: StudentIds, data_columns: Iterable[int]) -> None:
+    """A footer such as "Exported on Monday" must not become a student with nothing filled in."""
+    column, others = table.column("student"), list(data_columns)
+
+    def has_data(line: Line) -> bool:
+        return any(line.cell(other) for other in others)
+
+    spaces = max(
+        (line.cell(column).count(" ") for line in table.lines if has_data(line)), default=None
+    )
+    kept = []
+    for line in table.lines:
+        text = line.cell(column)
+        is_prose = spaces is not None and text.count(" ") > 2 * spaces
+        if isinstance(text, Verbatim) or ids.matches(text):
+            kept.append(line)
+        elif is_total(text or line.filled[0]):
+            table.skip(line, _("It is a total."), warn=has_data(line))
+        elif not has_data(line) and (is_prose or not text):
+            why = _("%(value)s looks like a note, not a student.")
+            table.skip(line, why % {"value": quote(text or line.filled[0])}, warn=True)
+        else:
+            kept.append(line)
+    table.lines = kept
