@@ -1,0 +1,191 @@
+"""``placement solve``: a roster from files, with no settings, database or broker."""
+
+import argparse
+import codecs
+import json
+import signal
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from enum import IntEnum
+from pathlib import Path
+from typing import Any, NoReturn
+
+from django.core.management.base import BaseCommand, CommandParser
+
+from placement.tables import Remark, files, read_problem, roster_table, write_csv
+from placement.tables.results import report, summary
+from solver import InvalidProblem, Problem, Result, Roster, Settings, Stage, Status, Ties, solve
+
+WARNINGS_SHOWN = 20
+NOT_CSV = {".xlsx", ".xls", ".ods", ".pdf", ".zip"}
+STAGES = {
+    Stage.NETWORK: "Building the network",
+    Stage.LP: "Solving the linear program",
+    Stage.POLISH: "Making the roster whole",
+    Stage.TIES: "Settling ties",
+    Stage.CHECK: "Checking the roster",
+}
+CLEAR_LINE = "\r\x1b[K"
+
+
+class Exit(IntEnum):
+    BAD_INPUT = 2
+    NO_ROSTER = 3
+    OUT_OF_TIME = 4
+
+
+class Command(BaseCommand):
+    help = (
+        "Finds the roster with the highest score. Reads CSV, TSV, XLSX, XLS and ODS. Exits with 0 "
+        "for a roster, 2 for bad input, 3 when no roster exists and 4 when time ran out first."
+    )
+    requires_system_checks = []
+    suppressed_base_arguments = {
+        *("--version", "--verbosity", "--settings", "--pythonpath"),
+        *("--traceback", "--no-color", "--force-color"),
+    }
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        defaults, add = Settings(), parser.add_argument
+        add("facilities", type=Path, help="Facility, Type, and a capacity for each term")
+        add("choices", type=Path, help="Student, Rank, and a facility for each term")
+        add("--rules", type=Path, metavar="FILE", help="Student, Rule (pin or bar), Facility, Term")
+        add(
+            "--weights",
+            type=parse_weights,
+            default="3,2,1",
+            help="what a placement from each choice is worth (default: %(default)s)",
+        )
+        add(
+            "--ties",
+            choices=[policy.value for policy in Ties],
+            default=defaults.ties.value,
+            help="how to pick among the best rosters (default: %(default)s)",
+        )
+        add(
+            "--seed",
+            type=int,
+            default=defaults.seed,
+            metavar="N",
+            help="the seed of the lottery (default: %(default)s)",
+        )
+        add(
+            "--time-limit",
+            type=float,
+            default=defaults.time_limit,
+            metavar="SECONDS",
+            help="when to settle for the best roster so far (default: %(default)g)",
+        )
+        add("--out", type=Path, metavar="FILE", help="save the roster as CSV")
+        add("--report", type=Path, metavar="FILE", help="save the result as JSON")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            self.run(options)
+        except InvalidProblem as error:
+            self.stop(Exit.BAD_INPUT, str(error))
+        except KeyboardInterrupt:
+            self.stop(128 + signal.SIGINT, "Interrupted.")
+
+    def run(self, options: dict[str, Any]) -> None:
+        started = time.perf_counter()
+        out, report_path = options["out"], options["report"]
+        inputs = [options[name] for name in ("facilities", "choices", "rules") if options[name]]
+        settings = Settings(
+            ties=Ties(options["ties"]), seed=options["seed"], time_limit=options["time_limit"]
+        )
+        self.check_outputs(out, report_path, inputs)
+        problem, warnings = self.read(inputs, options["weights"])
+        result = self.solve(problem, settings)
+
+        if report_path:
+            content = report(problem, settings, result, warnings, time.perf_counter() - started)
+            self.save(report_path, f"{json.dumps(content, indent=2)}\n".encode())
+        if result.status is Status.INFEASIBLE:
+            self.stop(Exit.NO_ROSTER, "No roster exists.", *result.reasons)
+        if result.roster is None:
+            self.stop(Exit.OUT_OF_TIME, "Time ran out before any roster. Raise --time-limit.")
+        if out:
+            self.save(out, roster_csv(problem, result.roster))
+        self.stdout.write("\n".join(summary(problem, settings, result)) + "\n")
+        self.stdout.write(f"Saved to {out}." if out else "To save the roster, add --out roster.csv")
+
+    def check_outputs(self, out: Path | None, report_path: Path | None, inputs: list[Path]) -> None:
+        if out and out.suffix.lower() in NOT_CSV:
+            self.stop(Exit.BAD_INPUT, f"Cannot write {out}: the roster is CSV, so name it .csv.")
+        in_use = list(inputs)
+        for path in filter(None, (out, report_path)):
+            with self.file_errors("write", path):
+                if any(files.is_same_file(path, other) for other in in_use):
+                    self.stop(Exit.BAD_INPUT, f"Cannot write {path}: it is named twice.")
+                files.check_writable(path)
+            in_use.append(path)
+
+    def read(self, paths: list[Path], weights: tuple[int, ...]) -> tuple[Problem, Sequence[Remark]]:
+        sources = []
+        for path in paths:
+            with self.file_errors("read", path):
+                sources.append(files.load(path))
+        reading = read_problem(*sources, weights=weights)
+        for warning in reading.warnings[:WARNINGS_SHOWN]:
+            self.stderr.write(f"Warning: {warning}", self.style.WARNING)
+        if more := len(reading.warnings[WARNINGS_SHOWN:]):
+            self.stderr.write(f"And {more} more warnings: --report lists them.", self.style.WARNING)
+        if reading.problem is None:
+            self.stop(Exit.BAD_INPUT, *map(describe_error, reading.errors))
+        return reading.problem, reading.warnings
+
+    def solve(self, problem: Problem, settings: Settings) -> Result:
+        # Python would not see Ctrl-C until a native solver returned. Nothing is written yet,
+        # so the signal may simply end the process.
+        handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+        try:
+            return solve(problem, settings, on_stage=self.show_stage)
+        finally:
+            signal.signal(signal.SIGINT, handler)
+            self.show_progress("")
+
+    def show_stage(self, stage: Stage) -> None:
+        self.show_progress(f"[{list(Stage).index(stage) + 1}/{len(Stage)}] {STAGES[stage]}…")
+
+    def show_progress(self, text: str) -> None:
+        if self.stderr.isatty():
+            self.stderr.write(CLEAR_LINE + text, style_func=str, ending="")
+            self.stderr.flush()
+
+    def save(self, path: Path, data: bytes) -> None:
+        with self.file_errors("write", path):
+            files.save(path, data)
+
+    @contextmanager
+    def file_errors(self, verb: str, path: Path) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.stop(Exit.BAD_INPUT, f"Cannot {verb} {path}: {error.strerror}.")
+
+    def stop(self, code: int, *lines: str) -> NoReturn:
+        # CommandError would put its own name before the message.
+        self.stderr.write("\n".join(lines))
+        raise SystemExit(code)
+
+
+def parse_weights(text: str) -> tuple[int, ...]:
+    try:
+        return tuple(int(weight) for weight in text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"give whole numbers like 3,2,1, not {text!r}") from None
+
+
+def describe_error(error: Remark) -> str:
+    if error.code == "too_many_choices":
+        return f"Error: {error} Pass --weights with one weight for each choice, like 5,4,3,2,1."
+    return f"Error: {error}"
+
+
+def roster_csv(problem: Problem, roster: Roster) -> bytes:
+    """Excel needs the byte-order mark only for non-ASCII text, and it trips up scripts."""
+    data = write_csv(*roster_table(problem, roster))
+    unmarked = data.removeprefix(codecs.BOM_UTF8)
+    return unmarked if unmarked.isascii() else data
