@@ -1,0 +1,42 @@
+"""The ``placement`` command, which is also ``manage.py``."""
+
+import os
+import sys
+from importlib import import_module, metadata
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+USAGE = """\
+Usage: placement COMMAND [options]
+
+  demo     try it out on a made-up school
+  serve    run the web server and a worker
+  solve    find a roster from files, with no database
+  worker   run a worker alone, beside `serve --no-worker`
+  link     print a one-time sign-in link for someone who is locked out
+
+`placement COMMAND --help` lists a command's options, and `placement help` adds Django's commands.\
+"""
+
+# These must not load the real school's settings: one has no school, the other makes its own.
+STANDALONE = {"solve", "demo"}
+
+
+def main() -> None:
+    command = sys.argv[1] if len(sys.argv) > 1 else "--help"
+    if command in {"--help", "-h"}:
+        print(USAGE)
+    elif command == "--version":
+        print(metadata.version("placement-office"))
+    elif command in STANDALONE:
+        module = import_module(f"placement.management.commands.{command}")
+        module.Command().run_from_argv(["placement", *sys.argv[1:]])
+    else:
+        settings = os.environ.setdefault("DJANGO_SETTINGS_MODULE", "placement.settings")
+        try:
+            # Django would swallow this error and report an unknown command in its place.
+            import_module(settings)
+        except ImproperlyConfigured as error:
+            sys.exit(f"Cannot start: {error}")
+        execute_from_command_line(["placement", *sys.argv[1:]])

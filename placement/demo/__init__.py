@@ -1,0 +1,1 @@
+"""The made-up school behind ``placement demo``. Every person and place in it is invented."""

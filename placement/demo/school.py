@@ -1,0 +1,117 @@
+"""Builds the demo with the same operations as the pages, so it holds nothing they could not."""
+
+import random
+from dataclasses import replace
+from datetime import timedelta
+
+from django.contrib.auth.hashers import make_password
+from django.db import transaction
+from django.utils import timezone
+
+from placement.demo import cast
+from placement.models import Batch, School, Submission, User
+from placement.office import (
+    batches,
+    facilities,
+    rosters,
+    runs,
+    solving,
+    stages,
+    students,
+    submissions,
+)
+from placement.office.catalogue import catalogue_of
+
+PASSWORD = "made-up-school"
+ACCOUNTS = {
+    "Administrator": "admin@example.edu",
+    "Staff": "staff@example.edu",
+    "Student, choosing": "student@example.edu",
+    "Student, placed": "placed@example.edu",
+}
+
+
+@transaction.atomic
+def build() -> None:
+    School.objects.create(
+        pk=1, name="Eastmere Medical School", time_zone="Europe/London", is_demo=True
+    )
+    admin = User.objects.create(
+        name="Ada Whitlock", email=ACCOUNTS["Administrator"], role=User.Role.ADMINISTRATOR
+    )
+    User.objects.create(name="Sam Rivera", email=ACCOUNTS["Staff"], role=User.Role.STAFF)
+
+    published = _batch(admin, 5, size=48, submitted=47, first_email=ACCOUNTS["Student, placed"])
+    _close(admin, published, days_ago=21)
+    run = runs.start_run(actor=admin, batch=published)
+    solving.solve_run(run.pk)
+    rosters.approve_run(actor=admin, run=run)
+
+    _close(admin, _batch(admin, 4, size=50, submitted=48), days_ago=1)
+    _batch(admin, 3, size=45, submitted=-31, first_email=ACCOUNTS["Student, choosing"])
+    User.objects.filter(email__in=ACCOUNTS.values()).update(password=make_password(PASSWORD))
+
+
+def _batch(admin: User, year: int, *, size: int, submitted: int, first_email: str = "") -> Batch:
+    """An open batch. Its first ``submitted`` students have submitted or, if negative, its last."""
+    chance = random.Random(year)
+    batch = batches.create_batch(actor=admin, plan=_plan(f"Year {year} placements"))
+    _add_facilities(admin, batch)
+    listings = list(cast.invent_class(30 - year, size, chance))
+    listings[0].email = first_email or listings[0].email
+    listed = students.write_listings(admin, batch, listings)
+    stages.open_batch(actor=admin, batch=batch)
+    catalogue = catalogue_of(batch)
+    for student in listed[:submitted] if submitted > 0 else listed[submitted:]:
+        choices = cast.invent_choices(catalogue, chance)
+        submissions.submit(actor=student.user or admin, student=student, choices=choices)
+    return batch
+
+
+def _plan(name: str) -> batches.BatchPlan:
+    now = timezone.localtime(timezone=School.get().zone).replace(
+        hour=17, minute=0, second=0, microsecond=0
+    )
+    monday = now.date() + timedelta(weeks=8, days=-now.weekday())
+    starts = [monday + timedelta(weeks=9 * n) for n in range(len(cast.TYPES))]
+    return batches.BatchPlan(
+        name=name,
+        terms=[
+            batches.TermPlan(f"Term {n}", start, start + timedelta(weeks=8, days=-3))
+            for n, start in enumerate(starts, start=1)
+        ],
+        types=cast.TYPES,
+        opens_at=now - timedelta(weeks=6),
+        closes_at=now + timedelta(weeks=4),
+    )
+
+
+def _add_facilities(admin: User, batch: Batch) -> None:
+    types, terms = list(batch.types.all()), list(batch.terms.all())
+    edits = []
+    for number, site in enumerate(cast.SITES, start=1):
+        details = facilities.FacilityDetails(
+            name=site.name,
+            type=types[site.type],
+            location=site.location,
+            description=site.description,
+            contact=f"Education office, site{number}@example.edu",
+        )
+        offering = facilities.add_facility(actor=admin, batch=batch, details=details)
+        edits += [
+            facilities.CapacityEdit(offering.facility_id, term, "places", places)
+            for term, places in zip(terms, site.places, strict=True)
+        ]
+    facilities.set_capacities(actor=admin, batch=batch, edits=edits)
+
+
+def _close(admin: User, batch: Batch, *, days_ago: int) -> None:
+    deadline = batch.closes_at - timedelta(weeks=4, days=days_ago)
+    batches.update_batch(
+        actor=admin, batch=batch, plan=replace(batches.plan_of(batch), closes_at=deadline)
+    )
+    stages.close_batch(actor=admin, batch=batch)
+    # Everything above happened just now, which is after that deadline.
+    Submission.objects.filter(student__batch=batch).update(
+        submitted_at=deadline - timedelta(days=2)
+    )

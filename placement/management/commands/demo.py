@@ -1,0 +1,57 @@
+import os
+import shutil
+from argparse import ArgumentParser
+from typing import Any
+
+import django
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import BaseCommand, CommandError
+from django.db import connection
+
+from placement import environment
+from placement.processes import startup
+from placement.processes.supervisor import WORKERS, supervise
+
+
+class Command(BaseCommand):
+    help = "Serve a made-up school, apart from any real one, and print how to sign in."
+    requires_system_checks = ()
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        startup.add_port_argument(parser)
+        parser.add_argument("--reset", action="store_true", help="start again from the beginning")
+
+    def handle(self, *args: Any, port: int, reset: bool, **options: Any) -> None:
+        folder = environment.data_path() / "demo"
+        # The demo's password is public, so it must never reach a real database or mail server.
+        for name in list(os.environ):
+            if name.startswith("PLACEMENT_") or name in {"DATABASE_URL", "REDIS_URL"}:
+                del os.environ[name]
+        os.environ.update(
+            PLACEMENT_DATA_DIR=str(folder), DJANGO_SETTINGS_MODULE="placement.settings"
+        )
+        with startup.listen("127.0.0.1", port) as listener:
+            if reset:
+                shutil.rmtree(folder, ignore_errors=True)
+            try:
+                django.setup()
+            except ImproperlyConfigured as error:
+                raise CommandError(error) from None
+            startup.migrate()
+            self._introduce()
+            connection.close()
+            supervise([startup.web_server(listener), *WORKERS])
+
+    def _introduce(self) -> None:
+        # Models can be imported only now that Django is set up.
+        from placement.demo import school
+        from placement.models import School
+
+        if not School.objects.exists():
+            school.build()
+        self.stdout.write(f"The demo, a made-up school, is at {os.environ['PLACEMENT_URL']}/")
+        self.stdout.write(f"Sign in as any of these, with the password {school.PASSWORD}")
+        for role, email in school.ACCOUNTS.items():
+            self.stdout.write(f"  {role:<19}{email}")
+        self.stdout.write("Press Ctrl-C to stop. `placement demo --reset` starts afresh.")
+        self.stdout.flush()

@@ -1,0 +1,22 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from placement.models import User
+from placement.office import links
+from placement.processes import startup
+
+
+class Command(BaseCommand):
+    help = "Print a one-time sign-in link, for someone who is locked out."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("email", help="the address of their account")
+
+    def handle(self, *args: Any, email: str, **options: Any) -> None:
+        startup.require_current_database()
+        user = User.objects.filter(email=email.strip().lower(), is_active=True).first()
+        if user is None:
+            raise CommandError(f"Nobody who can sign in has the address {email}.")
+        self.stdout.write(links.hand_out_link(actor=None, user=user))

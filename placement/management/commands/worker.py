@@ -1,0 +1,30 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+from django.db import connection
+
+from placement.office import health
+from placement.processes import startup
+from placement.processes.supervisor import WORKERS, supervise
+
+
+class Command(BaseCommand):
+    help = "Solve runs and send mail until Ctrl-C. Any number of these may run at once."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--check", action="store_true", help="only test that this machine's worker is alive"
+        )
+
+    def handle(self, *args: Any, check: bool, **options: Any) -> None:
+        # Not the current one: a worker may start beside the server that is still migrating it.
+        startup.require_database()
+        if check:
+            if silent := health.silent_queues(on_this_host=True):
+                raise CommandError(f"No worker on this machine is alive for: {', '.join(silent)}.")
+            return
+        connection.close()
+        self.stdout.write("The worker is running. Press Ctrl-C to stop.")
+        self.stdout.flush()
+        supervise(WORKERS)

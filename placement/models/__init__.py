@@ -1,0 +1,32 @@
+"""What is stored. Constraints hold the invariants; the rules for change are in ``office``."""
+
+from placement.models.batches import Batch, Term
+from placement.models.facilities import Capacity, Facility, FacilityType, Offering
+from placement.models.people import School, SignInLink, User
+from placement.models.records import AuditEvent, Mail, Upload, WorkerPulse
+from placement.models.rosters import Placement, RosterVersion
+from placement.models.runs import Run
+from placement.models.students import Draft, Rule, Student, Submission
+
+__all__ = [
+    "AuditEvent",
+    "Batch",
+    "Capacity",
+    "Draft",
+    "Facility",
+    "FacilityType",
+    "Mail",
+    "Offering",
+    "Placement",
+    "RosterVersion",
+    "Rule",
+    "Run",
+    "School",
+    "SignInLink",
+    "Student",
+    "Submission",
+    "Term",
+    "Upload",
+    "User",
+    "WorkerPulse",
+]

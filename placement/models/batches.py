@@ -1,0 +1,101 @@
+import secrets
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+
+def draw_seed() -> int:
+    return secrets.randbelow(2**31)
+
+
+class Ties(models.TextChoices):
+    BALANCED = "balanced", _("Balanced: lift the worst off, then give whole first choices")
+    EQUAL = "equal", _("Equal: fewest students on 0 points, then on 1, and so on")
+    NONE = "none", _("None: the lottery alone")
+
+
+class Batch(models.Model):
+    """One class of students, and the terms they are placed in."""
+
+    class Stage(models.TextChoices):
+        DRAFT = "draft", _("Being set up")
+        OPEN = "open", _("Open for choices")
+        CLOSED = "closed", _("Closed")
+        PUBLISHED = "published", _("Published")
+
+    name = models.CharField(_("name"), max_length=200, unique=True)
+    stage = models.CharField(max_length=20, choices=Stage, default=Stage.DRAFT)
+    opens_at = models.DateTimeField(_("choices open"))
+    closes_at = models.DateTimeField(_("deadline"))
+    #: One for each choice, best first.
+    weights = models.JSONField(_("weights"))
+    ties = models.CharField(_("tie policy"), max_length=20, choices=Ties, default=Ties.BALANCED)
+    time_limit = models.PositiveIntegerField(
+        _("time limit for a run, in seconds"),
+        default=300,
+        validators=[MinValueValidator(1), MaxValueValidator(24 * 3600)],
+    )
+    #: Drawn once, so that nobody can rerun until a favourite wins.
+    seed = models.PositiveIntegerField(default=draw_seed, editable=False)
+    #: The number of the roster version in force; 0 before publication.
+    version = models.PositiveIntegerField(default=0, editable=False)
+
+    class Meta:
+        ordering = ["-closes_at", "-id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(closes_at__gt=F("opens_at")), name="batch_closes_after_opening"
+            ),
+            models.CheckConstraint(
+                condition=Q(stage="published", version__gt=0)
+                | Q(stage__in=["draft", "open", "closed"], version=0),
+                name="published_batch_has_a_version",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("batch", args=[self.pk])
+
+    @property
+    def choice_count(self) -> int:
+        return len(self.weights)
+
+    @property
+    def is_published(self) -> bool:
+        return self.stage == self.Stage.PUBLISHED
+
+    @property
+    def opens_later(self) -> bool:
+        return timezone.now() < self.opens_at
+
+    @property
+    def deadline_passed(self) -> bool:
+        return timezone.now() >= self.closes_at
+
+
+class Term(models.Model):
+    batch = models.ForeignKey(Batch, models.CASCADE, related_name="terms")
+    #: Counted from 0. A schedule lists its facilities in this order.
+    position = models.PositiveSmallIntegerField()
+    name = models.CharField(_("name"), max_length=100)
+    starts_on = models.DateField(_("first day"))
+    ends_on = models.DateField(_("last day"))
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [
+            models.UniqueConstraint(fields=["batch", "position"], name="one_term_a_position"),
+            models.CheckConstraint(
+                condition=Q(ends_on__gte=F("starts_on")), name="term_ends_after_it_starts"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,90 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from placement.models.batches import Batch
+from placement.models.people import User
+from placement.models.students import Student
+
+
+class AuditEvent(models.Model):
+    """Who changed what. Students are named by reference, never in the text."""
+
+    at = models.DateTimeField(default=timezone.now)
+    actor = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    batch = models.ForeignKey(Batch, models.SET_NULL, null=True, related_name="events")
+    student = models.ForeignKey(Student, models.SET_NULL, null=True, related_name="events")
+    #: A stable name for programs, such as "run.approved".
+    action = models.CharField(max_length=50)
+    summary = models.TextField()
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.summary
+
+
+class Mail(models.Model):
+    """The outbox. A mail is written with the change that it tells of, and sent afterwards."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting", _("Waiting")
+        SENT = "sent", _("Sent")
+        FAILED = "failed", _("Given up")
+        HELD = "held", _("Not sent: no mail server")
+
+    recipient = models.EmailField(db_index=True)
+    subject = models.TextField()
+    body = models.TextField()
+    student = models.ForeignKey(Student, models.CASCADE, null=True, related_name="mails")
+    #: It holds a code or link that signs someone in: sent first, and blanked once sent.
+    signs_in = models.BooleanField(default=False)
+    created_at = models.DateTimeField(default=timezone.now)
+    state = models.CharField(max_length=20, choices=State, default=State.WAITING)
+    attempts = models.PositiveIntegerField(default=0)
+    due_at = models.DateTimeField(default=timezone.now)
+    sent_at = models.DateTimeField(null=True)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["state", "-signs_in", "attempts", "due_at"])]
+
+    def __str__(self) -> str:
+        return self.subject
+
+
+class Upload(models.Model):
+    """A file between its preview and its confirmation."""
+
+    class Kind(models.TextChoices):
+        FACILITIES = "facilities", _("Facilities and capacities")
+        STUDENTS = "students", _("Class list")
+        CHOICES = "choices", _("Choices collected elsewhere")
+        RULES = "rules", _("Pins and bars")
+
+    batch = models.ForeignKey(Batch, models.CASCADE, related_name="uploads")
+    kind = models.CharField(max_length=20, choices=Kind)
+    name = models.CharField(max_length=255)
+    data = models.BinaryField()
+    #: What the administrator has said about its columns and names.
+    hints = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class WorkerPulse(models.Model):
+    """When a machine's worker for one queue last showed that it lives."""
+
+    host = models.CharField(max_length=255)
+    queue = models.CharField(max_length=20)
+    seen_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["host", "queue"], name="one_pulse_a_worker")]
+
+    def __str__(self) -> str:
+        return f"{self.queue}@{self.host}"

@@ -1,0 +1,101 @@
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from placement.models.batches import Batch, Ties
+from placement.models.people import User
+
+
+class RunQuerySet(models.QuerySet["Run"]):
+    def active(self) -> "RunQuerySet":
+        return self.filter(state__in=[Run.State.QUEUED, Run.State.RUNNING])
+
+    def brief(self) -> "RunQuerySet":
+        """Without the columns that grow with the class."""
+        return self.defer("inputs", "roster", "findings")
+
+
+class Run(models.Model):
+    """One solve. Its inputs and settings never change, and its result is written once."""
+
+    class Kind(models.TextChoices):
+        ROSTER = "roster", _("Run")
+
+    class State(models.TextChoices):
+        QUEUED = "queued", _("Waiting for a worker")
+        RUNNING = "running", _("Running")
+        OPTIMAL = "optimal", _("Proven best")
+        FEASIBLE = "feasible", _("Not proven best")
+        INFEASIBLE = "infeasible", _("No roster exists")
+        TIMED_OUT = "timed_out", _("Out of time")
+        FAILED = "failed", _("Failed")
+        CANCELLED = "cancelled", _("Cancelled")
+
+    batch = models.ForeignKey(Batch, models.CASCADE, related_name="runs")
+    number = models.PositiveIntegerField()
+    kind = models.CharField(max_length=20, choices=Kind, default=Kind.ROSTER)
+    started_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    started_at = models.DateTimeField(default=timezone.now)
+
+    #: The whole problem, in the form that ``office.snapshots`` writes.
+    inputs = models.JSONField()
+    #: The roster version that was in force at the start.
+    base_version = models.PositiveIntegerField(default=0)
+    ties = models.CharField(max_length=20, choices=Ties)
+    seed = models.PositiveIntegerField()
+    time_limit = models.PositiveIntegerField()
+
+    state = models.CharField(max_length=20, choices=State, default=State.QUEUED, db_index=True)
+    stage = models.CharField(max_length=20, blank=True)
+    #: Names the worker's hold on the run, so that one given up for dead cannot write a result.
+    claim = models.UUIDField(null=True)
+    crashes = models.PositiveSmallIntegerField(default=0)
+    #: The worker's last heartbeat or, while queued, the last time one was woken.
+    touched_at = models.DateTimeField(default=timezone.now)
+
+    finished_at = models.DateTimeField(null=True)
+    solver_version = models.CharField(max_length=50, blank=True)
+    score = models.BigIntegerField(null=True)
+    bound = models.BigIntegerField(null=True)
+    #: Each student's ID, and one facility name for each term.
+    roster = models.JSONField(null=True)
+    #: The rest of the result: reasons, an unproven tie level, seconds.
+    findings = models.JSONField(default=dict)
+
+    objects = RunQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [
+            models.UniqueConstraint(fields=["batch", "number"], name="one_run_a_number"),
+            models.UniqueConstraint(
+                fields=["batch", "kind"],
+                condition=Q(state__in=["queued", "running"]),
+                name="one_active_run_of_a_kind",
+            ),
+            models.CheckConstraint(
+                condition=~Q(state="optimal")
+                | Q(score__isnull=False, bound__isnull=False, score=models.F("bound")),
+                name="optimal_run_meets_its_bound",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.batch_id, self.number])
+
+    @property
+    def is_active(self) -> bool:
+        return self.state in {self.State.QUEUED, self.State.RUNNING}
+
+    @property
+    def has_roster(self) -> bool:
+        return self.state in {self.State.OPTIMAL, self.State.FEASIBLE}
+
+    @property
+    def gap(self) -> int | None:
+        return None if self.score is None or self.bound is None else self.bound - self.score

@@ -1,0 +1,146 @@
+from datetime import datetime
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from placement.models.batches import Batch, Term
+from placement.models.facilities import Facility
+from placement.models.people import User
+
+
+class StudentQuerySet(models.QuerySet["Student"]):
+    def active(self) -> "StudentQuerySet":
+        return self.filter(withdrawn=False)
+
+    def outstanding(self) -> "StudentQuerySet":
+        return self.active().filter(submission=None)
+
+
+class Student(models.Model):
+    """A line of a batch's class list. One with no user has no address, and cannot sign in."""
+
+    batch = models.ForeignKey(Batch, models.CASCADE, related_name="students")
+    number = models.CharField(_("student ID"), max_length=100)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    user = models.ForeignKey(User, models.SET_NULL, null=True, blank=True, related_name="students")
+    #: Name, ID and address without case or accents, since SQLite folds neither.
+    search_key = models.TextField(editable=False)
+    withdrawn = models.BooleanField(default=False)
+    extended_until = models.DateTimeField(null=True, blank=True)
+    #: The latest of ``submissions``, which is the one that counts.
+    submission = models.OneToOneField(
+        "Submission", models.SET_NULL, null=True, blank=True, related_name="+"
+    )
+
+    objects = StudentQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["search_key", "id"]
+        indexes = [models.Index(fields=["batch", "search_key"])]
+        constraints = [
+            models.UniqueConstraint(fields=["batch", "number"], name="student_number_once_a_batch"),
+            models.UniqueConstraint(fields=["batch", "user"], name="user_once_a_batch"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.number})" if self.name else self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("student", args=[self.batch_id, self.pk])
+
+    @property
+    def email(self) -> str:
+        return self.user.email if self.user else ""
+
+    @property
+    def deadline(self) -> datetime:
+        return max(self.batch.closes_at, self.extended_until or self.batch.closes_at)
+
+    @property
+    def may_submit(self) -> bool:
+        batch, now = self.batch, timezone.now()
+        if self.withdrawn:
+            return False
+        if batch.stage == Batch.Stage.OPEN:
+            return batch.opens_at <= now < self.deadline
+        # An extension outlasts closing, but not publication.
+        return batch.stage == Batch.Stage.CLOSED and now < (self.extended_until or now)
+
+
+class Submission(models.Model):
+    """Never changed: submitting again adds a version."""
+
+    student = models.ForeignKey(Student, models.CASCADE, related_name="submissions")
+    version = models.PositiveIntegerField()
+    #: For each choice, best first, one facility id for each term.
+    choices = models.JSONField()
+    receipt = models.CharField(max_length=20)
+    submitted_at = models.DateTimeField(default=timezone.now)
+    by_office = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["-version"]
+        constraints = [
+            models.UniqueConstraint(fields=["student", "version"], name="one_submission_a_version")
+        ]
+
+    def __str__(self) -> str:
+        return self.receipt
+
+
+class Draft(models.Model):
+    """Choices in progress, shaped like a submission's but with gaps. No run reads them."""
+
+    student = models.OneToOneField(Student, models.CASCADE, related_name="draft")
+    choices = models.JSONField()
+    saved_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"Draft {self.pk}"
+
+
+class Rule(models.Model):
+    """A pin or a bar. It belongs to the batch, through its student, so it survives every rerun."""
+
+    class Kind(models.TextChoices):
+        PIN = "pin", _("Pin")
+        BAR = "bar", _("Bar")
+
+    student = models.ForeignKey(Student, models.CASCADE, related_name="rules")
+    kind = models.CharField(_("rule"), max_length=3, choices=Kind)
+    facility = models.ForeignKey(Facility, models.PROTECT, related_name="rules")
+    term = models.ForeignKey(Term, models.RESTRICT, null=True, blank=True, related_name="rules")
+    #: Seen by administrators alone, and kept out of runs, mail, logs and the audit trail.
+    reason = models.TextField(_("private reason"), max_length=2000, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["student", "kind", "facility", "term"], name="rule_once_a_term"
+            ),
+            models.UniqueConstraint(
+                fields=["student", "kind", "facility"],
+                condition=Q(term=None),
+                name="rule_once_without_a_term",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        words = {"facility": self.facility, "term": self.term}
+        if self.kind == self.Kind.PIN:
+            text = (
+                _("Pinned to %(facility)s in %(term)s")
+                if self.term
+                else _("Pinned to %(facility)s")
+            )
+        else:
+            text = (
+                _("Barred from %(facility)s in %(term)s")
+                if self.term
+                else _("Barred from %(facility)s")
+            )
+        return text % words

@@ -1,0 +1,67 @@
+"""What the office writes to students. The wording is in templates/mail/."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from django.conf import settings
+from django.template.loader import get_template
+from django.urls import reverse
+
+import solver
+from placement.models import Batch, Mail, School, Student, Submission
+from placement.office.catalogue import Catalogue
+from placement.office.mail import queue_mail
+
+
+def compose(template: str, recipient: str, context: dict[str, Any]) -> Mail:
+    """A template's first line is the subject, and the rest the body."""
+    text = get_template(f"mail/{template}.txt").render(context)
+    subject, _newline, body = text.strip().partition("\n")
+    return Mail(recipient=recipient, subject=subject, body=body.strip() + "\n")
+
+
+def tell(
+    template: str,
+    batch: Batch,
+    students: Iterable[Student],
+    context_of: Callable[[Student], dict[str, Any]] = lambda student: {},
+) -> int:
+    """Write to each student who can be reached. Returns how many that is."""
+    link = settings.SITE_URL + reverse("my_batch", args=[batch.pk])
+    shared = {"school": School.get(), "batch": batch, "link": link}
+    mails = []
+    for student in students:
+        if student.user and student.user.is_active:
+            student.batch = batch
+            context = shared | {"student": student} | context_of(student)
+            mails.append(compose(template, student.email, context))
+            mails[-1].student = student
+    return queue_mail(mails)
+
+
+def invite(batch: Batch, students: Iterable[Student]) -> None:
+    tell("invitation", batch, students)
+
+
+def send_receipt(student: Student, submission: Submission, catalogue: Catalogue) -> None:
+    choices = [
+        list(zip(catalogue.terms, catalogue.names(schedule), strict=True))
+        for schedule in submission.choices
+    ]
+    context = {"submission": submission, "choices": choices}
+    tell("receipt", student.batch, [student], lambda student: context)
+
+
+def send_results(
+    batch: Batch,
+    students: Iterable[Student],
+    catalogue: Catalogue,
+    roster: solver.Roster,
+    *,
+    first: bool,
+) -> None:
+    def context_of(student: Student) -> dict[str, Any]:
+        schedule = list(zip(catalogue.terms, roster[student.number], strict=True))
+        return {"schedule": schedule, "first": first}
+
+    tell("result", batch, students, context_of)

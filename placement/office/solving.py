@@ -1,0 +1,140 @@
+"""The worker's side of a run: claim it, solve it, and recover it if its worker dies."""
+
+import logging
+import threading
+import uuid
+from datetime import timedelta
+from typing import Any
+
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+import solver
+from placement.models import Run
+from placement.office.base import audit, changing
+from placement.office.snapshots import from_snapshot
+from placement.office.wake import wake_solver
+
+logger = logging.getLogger(__name__)
+
+HEARTBEAT_SECONDS = 0.5
+DEAD_AFTER = timedelta(seconds=20)
+WAKE_AGAIN_AFTER = timedelta(seconds=10)
+MAX_CRASHES = 3
+
+#: Set when this process is shutting down. Its run goes back to the queue.
+stopping = threading.Event()
+
+
+class _Heartbeat(threading.Thread):
+    """Reports the stage and that the worker lives, and notices when the run is taken away."""
+
+    def __init__(self, held: QuerySet[Run]) -> None:
+        super().__init__(daemon=True)
+        self.held = held
+        self.stage = ""
+        self.lost = False
+        self.done = threading.Event()
+
+    def run(self) -> None:
+        while not self.lost and not self.done.wait(HEARTBEAT_SECONDS):
+            try:
+                self.lost = not self.held.update(touched_at=timezone.now(), stage=self.stage)
+            except DatabaseError:
+                connection.close()  # The database is away. The next beat connects again.
+        connection.close()
+
+    def enter_stage(self, stage: solver.Stage) -> None:
+        self.stage = stage.value
+
+    def should_stop(self) -> bool:
+        return self.lost or stopping.is_set()
+
+
+def solve_run(run_id: int) -> None:
+    """Does nothing unless the run is queued, so a repeated message is harmless."""
+    claim = uuid.uuid4()
+    queued = Run.objects.filter(pk=run_id, state=Run.State.QUEUED)
+    if stopping.is_set() or not queued.update(
+        state=Run.State.RUNNING, claim=claim, stage="", touched_at=timezone.now()
+    ):
+        return
+    held = Run.objects.filter(pk=run_id, claim=claim)
+    heartbeat = _Heartbeat(held)
+    heartbeat.start()
+    try:
+        run = Run.objects.select_related("batch").get(pk=run_id)
+        try:
+            outcome = _solve(run, heartbeat)
+        except solver.Cancelled:
+            held.update(state=Run.State.QUEUED, claim=None, stage="")
+            return
+        except Exception as error:
+            logger.exception("Run %d failed", run_id)
+            text = _(
+                "The solver stopped with an error (%(error)s). The worker’s log has the details."
+            )
+            outcome = _failure(text % {"error": type(error).__name__})
+        # The database may have restarted during a long solve.
+        if not connection.in_atomic_block:
+            connection.close()
+        _finish(run, held, outcome)
+    finally:
+        heartbeat.done.set()
+
+
+def recover_runs() -> None:
+    """Make up for dead workers and lost messages. Any number of workers may do this at once."""
+    now = timezone.now()
+    dead = Run.objects.filter(state=Run.State.RUNNING, touched_at__lt=now - DEAD_AFTER)
+    for run in dead.brief():
+        held = dead.filter(pk=run.pk, claim=run.claim)
+        logger.warning("Run %d lost its worker", run.pk)
+        if run.crashes + 1 < MAX_CRASHES:
+            held.update(state=Run.State.QUEUED, claim=None, stage="", crashes=run.crashes + 1)
+        else:
+            text = _(
+                "The worker died %(count)d times during this run, so it was given up. "
+                "The usual cause is too little memory."
+            )
+            _finish(run, held, _failure(text % {"count": MAX_CRASHES}))
+    waiting = Run.objects.filter(state=Run.State.QUEUED, touched_at__lt=now - WAKE_AGAIN_AFTER)
+    for run_id in waiting.values_list("pk", flat=True):
+        if waiting.filter(pk=run_id).update(touched_at=now):
+            wake_solver(run_id)
+
+
+def _solve(run: Run, heartbeat: _Heartbeat) -> dict[str, Any]:
+    settings = solver.Settings(ties=solver.Ties(run.ties), seed=run.seed, time_limit=run.time_limit)
+    result = solver.solve(
+        from_snapshot(run.inputs),
+        settings,
+        on_stage=heartbeat.enter_stage,
+        cancelled=heartbeat.should_stop,
+    )
+    return {
+        "state": result.status.value,
+        "solver_version": solver.VERSION,
+        "score": result.score,
+        "bound": result.bound,
+        "roster": None if result.roster is None else dict(result.roster),
+        "findings": {
+            "reasons": result.reasons,
+            "unproven_tie_level": result.unproven_tie_level,
+            "seconds": result.seconds,
+        },
+    }
+
+
+def _failure(reason: str) -> dict[str, Any]:
+    return {"state": Run.State.FAILED, "findings": {"reasons": [reason]}}
+
+
+def _finish(run: Run, held: QuerySet[Run], outcome: dict[str, Any]) -> None:
+    with changing(run.batch):
+        if held.update(claim=None, finished_at=timezone.now(), **outcome):
+            words = {"run": run, "state": Run.State(outcome["state"]).label}
+            audit(None, "run.finished", _("%(run)s finished: %(state)s.") % words, run.batch)

@@ -1,0 +1,40 @@
+"""Uploads: a file is kept, previewed, and then applied whole or not at all."""
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from placement.models import Batch, Upload, User
+from placement.office.base import Conflict, audit, changing, one_line
+from placement.office.uploads.facilities import plan_facilities
+from placement.office.uploads.plan import Plan
+from placement.office.uploads.students import plan_students
+from placement.tables import Hints, Source
+
+PLANNERS = {Upload.Kind.FACILITIES: plan_facilities, Upload.Kind.STUDENTS: plan_students}
+
+
+def keep_upload(*, batch: Batch, kind: Upload.Kind, source: Source) -> Upload:
+    name = one_line(source.name.replace("\0", ""))[:255]
+    return batch.uploads.create(kind=kind, name=name, data=source.data)
+
+
+def plan_upload(upload: Upload) -> Plan:
+    source = Source(upload.name, bytes(upload.data))
+    return PLANNERS[Upload.Kind(upload.kind)](upload.batch, source, Hints.from_json(upload.hints))
+
+
+def confirm_upload(*, actor: User, upload: Upload, digest: str) -> Plan:
+    """Apply the upload, if it would still do just what the preview with this digest showed."""
+    with changing(upload.batch):
+        plan = plan_upload(upload)
+        if plan.errors:
+            raise ValidationError(_("Nothing was saved, because the file has errors."))
+        if not plan.is_empty:
+            if plan.digest != digest:
+                raise Conflict(_("The batch has changed since that preview. Check this new one."))
+            plan.apply(actor)
+            words = {"file": upload.name, "added": len(plan.added), "changed": len(plan.changed)}
+            text = _("Uploaded %(file)s: %(added)d added, %(changed)d changed.")
+            audit(actor, "upload.confirmed", text % words, upload.batch)
+        Upload.objects.filter(pk=upload.pk).delete()
+        return plan

@@ -1,0 +1,111 @@
+from collections.abc import Iterator
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from placement.models import Batch, Facility, User
+from placement.office import facilities
+from placement.office.catalogue import Catalogue, Entry, catalogue_of
+from placement.office.facilities import CapacityEdit, FacilityDetails
+from placement.office.uploads.plan import Plan
+from placement.office.wording import some_of
+from placement.tables import FacilityRow, Hints, Source, fold, read_facilities
+
+DETAILS = ("location", "description", "contact")
+
+
+def plan_facilities(batch: Batch, source: Source, hints: Hints) -> Plan:
+    catalogue = catalogue_of(batch)
+    types = {kind.name: kind for kind in catalogue.types}
+    entries = {entry.facility.key: entry for entry in catalogue.entries}
+    reading = read_facilities(
+        source,
+        terms=catalogue.term_names,
+        types=list(types),
+        known_names=list(Facility.objects.values_list("name", flat=True)),
+        hints=hints,
+    )
+
+    def apply(actor: User) -> None:
+        edits: list[CapacityEdit] = []
+        for row in reading.rows:
+            entry = entries.get(fold(row.name))
+            details = FacilityDetails(
+                name=entry.name if entry else row.name, type=types[row.type], **_details(row)
+            )
+            if entry is None:
+                offering = facilities.add_facility(actor=actor, batch=batch, details=details)
+            else:
+                offering = entry.offering
+                if any(_detail_changes(entry, row)):
+                    facilities.update_facility(actor=actor, offering=offering, details=details)
+            edits += _edits(offering.facility_id, catalogue, row)
+        facilities.set_capacities(actor=actor, batch=batch, edits=edits)
+
+    plan = Plan(source.name, reading, apply)
+    for row in reading.rows:
+        entry = entries.get(fold(row.name))
+        for fault in _faults(entry, catalogue, row):
+            plan.refuse(row.row, fault)
+        if entry is None:
+            plan.added.append(f"{row.name} ({row.type}): {_numbers(row.capacities)}")
+        elif changes := [*_detail_changes(entry, row), *_capacity_changes(entry, row)]:
+            plan.changed.append(f"{entry.name}: {'; '.join(changes)}")
+        else:
+            plan.unchanged += 1
+    in_file = {fold(row.name) for row in reading.rows}
+    if absent := [entry.name for key, entry in entries.items() if key not in in_file]:
+        plan.notes.append(
+            _("Not in the file, and left as they are: %(names)s.") % {"names": some_of(absent)}
+        )
+    return plan
+
+
+def _details(row: FacilityRow) -> dict[str, str]:
+    """An empty cell erases nothing."""
+    return {name: value for name in DETAILS if (value := getattr(row, name))}
+
+
+def _edits(facility_id: int, catalogue: Catalogue, row: FacilityRow) -> Iterator[CapacityEdit]:
+    for term in catalogue.terms:
+        yield CapacityEdit(facility_id, term, "places", row.capacities[term.position])
+        if row.minimums is not None:
+            yield CapacityEdit(facility_id, term, "minimum", row.minimums[term.position])
+
+
+def _faults(entry: Entry | None, catalogue: Catalogue, row: FacilityRow) -> Iterator[str]:
+    try:
+        Facility(name=row.name, **_details(row)).clean_fields()
+    except ValidationError as error:
+        yield from (f"{field}: {' '.join(texts)}" for field, texts in error.message_dict.items())
+    minimums = row.minimums or (entry.minimums if entry else [0] * len(catalogue.terms))
+    for term, places, minimum in zip(catalogue.terms, row.capacities, minimums, strict=True):
+        if fault := facilities.capacity_fault(row.name, term, places, minimum):
+            yield fault
+    if (
+        entry
+        and entry.type.name != row.type
+        and (fault := facilities.retyping_fault(entry.offering))
+    ):
+        yield fault
+
+
+def _detail_changes(entry: Entry, row: FacilityRow) -> Iterator[str]:
+    if entry.type.name != row.type:
+        yield f"{entry.type.name} → {row.type}"
+    for name, value in _details(row).items():
+        if value != getattr(entry.facility, name):
+            yield f"{name} → {value}"
+
+
+def _capacity_changes(entry: Entry, row: FacilityRow) -> Iterator[str]:
+    for label, before, after in [
+        (_("places"), tuple(entry.places), row.capacities),
+        (_("minimums"), tuple(entry.minimums), row.minimums),
+    ]:
+        if after is not None and before != after:
+            yield f"{label} {_numbers(before)} → {_numbers(after)}"
+
+
+def _numbers(values: tuple[int, ...]) -> str:
+    return ", ".join(map(str, values))

@@ -1,0 +1,42 @@
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from placement.models import User
+from placement.tables import Reading, Remark
+
+
+@dataclass
+class Plan:
+    """What confirming an upload would do, and the function that does it."""
+
+    file: str
+    reading: Reading[Any]
+    apply: Callable[[User], object]
+    added: list[str] = field(default_factory=list)
+    changed: list[str] = field(default_factory=list)
+    unchanged: int = 0
+    #: Rows that are well formed, but do not fit what the batch holds.
+    clashes: list[Remark] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def errors(self) -> list[Remark]:
+        return sorted([*self.reading.errors, *self.clashes], key=lambda error: error.row or 0)
+
+    @property
+    def skipped(self) -> list[Remark]:
+        return [Remark(file=self.file, row=row.row, text=row.why) for row in self.reading.skipped]
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.added or self.changed)
+
+    @property
+    def digest(self) -> str:
+        """Ties a confirmation to the preview that was seen."""
+        return hashlib.sha256(repr((self.added, self.changed)).encode()).hexdigest()
+
+    def refuse(self, row: int, text: str) -> None:
+        self.clashes.append(Remark(file=self.file, row=row, text=text))

@@ -1,0 +1,27 @@
+"""Wakes a worker once the transaction has committed."""
+
+import logging
+
+from django.db import transaction
+
+from placement.celery import MAIL, SOLVE, app
+
+logger = logging.getLogger(__name__)
+
+
+def wake_solver(run_id: int) -> None:
+    transaction.on_commit(lambda: _send("placement.solve_run", SOLVE, run_id))
+
+
+def wake_mailer() -> None:
+    transaction.on_commit(lambda: _send("placement.deliver_mail", MAIL))
+
+
+def _send(task: str, queue: str, *args: int) -> None:
+    try:
+        with app.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+            app.send_task(task, args, queue=queue, connection=connection, retry=False)
+    except Exception as error:
+        # The work is safe in the database, where the workers' sweep will find it.
+        logger.warning("The broker did not take %s: %s", task, type(error).__name__)

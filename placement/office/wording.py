@@ -1,0 +1,38 @@
+"""How times and lists are written, in pages, mail and the audit trail alike."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from placement.models import School
+
+
+def moment(when: datetime, zone: ZoneInfo | None = None) -> str:
+    """Such as "Fri 15 Jan 2027, 17:00 (Europe/London)"."""
+    zone = zone or School.get().zone
+    return f"{date_format(when.astimezone(zone), 'D j M Y, H:i')} ({zone.key.replace('_', ' ')})"
+
+
+def some_of(names: Sequence[str], *, most: int = 8) -> str:
+    shown = ", ".join(names[:most])
+    if len(names) <= most:
+        return shown
+    return _("%(names)s and %(count)d more") % {"names": shown, "count": len(names) - most}
+
+
+def ordinal_choice(rank: int) -> str:
+    return [
+        _("First choice"),
+        _("Second choice"),
+        _("Third choice"),
+        _("Fourth choice"),
+        _("Fifth choice"),
+        _("Sixth choice"),
+        _("Seventh choice"),
+        _("Eighth choice"),
+        _("Ninth choice"),
+        _("Tenth choice"),
+    ][rank - 1]

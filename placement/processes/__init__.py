@@ -1,0 +1,1 @@
+"""The processes behind ``placement serve`` and ``placement worker``."""

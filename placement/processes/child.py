@@ -1,0 +1,62 @@
+"""Where each of the supervisor's children starts: the web server, or a Celery worker."""
+
+import os
+import signal
+import sys
+import threading
+import warnings
+
+WEB_THREADS = 4
+#: One solve at a time uses a core well. Mail has several senders, so a slow one holds up nothing.
+WORKER_THREADS = {"solve": 1, "mail": 4}
+
+
+def serve_web(descriptor: str, processes: str) -> None:
+    from gunicorn.app.wsgiapp import run
+
+    sys.argv[1:] = [
+        "placement.wsgi",
+        f"--bind=fd://{descriptor}",
+        f"--workers={processes}",
+        f"--threads={WEB_THREADS}",
+        "--preload",
+        "--graceful-timeout=5",
+        "--log-level=warning",
+        "--no-control-socket",
+    ]
+    run()
+
+
+def work(queue: str) -> None:
+    from celery.exceptions import SecurityWarning
+
+    from placement.celery import app
+
+    # Its warning about root is about pickled messages, and this app accepts only JSON.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
+    app.start(
+        [
+            "--quiet",
+            "worker",
+            f"--queues={queue}",
+            f"--hostname={queue}-{os.getpid()}@%h",
+            "--pool=threads",
+            f"--concurrency={WORKER_THREADS[queue]}",
+            "--without-gossip",
+            "--without-mingle",
+            "--without-heartbeat",
+        ]
+    )
+
+
+def _end_with_the_supervisor() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os.killpg(0, signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_end_with_the_supervisor, daemon=True).start()
+    if sys.argv[1] == "web":
+        serve_web(*sys.argv[2:])
+    else:
+        work(sys.argv[1])

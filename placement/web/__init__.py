@@ -1,0 +1,1 @@
+"""The pages: thin doors that check who is asking, then call ``office``."""

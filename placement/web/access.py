@@ -1,0 +1,71 @@
+"""Who may open a page. Every view states its rule with one of these decorators."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib.auth.views import redirect_to_login
+from django.http import Http404, HttpRequest, HttpResponseBase, HttpResponseNotAllowed
+from django.utils import timezone
+from django.utils.cache import add_never_cache_headers
+from django_htmx.http import HttpResponseClientRefresh
+
+from placement.models import School, User
+
+View = Callable[..., HttpResponseBase]
+
+GET, POST, GET_OR_POST = ("GET", "HEAD"), ("POST",), ("GET", "HEAD", "POST")
+
+
+class Request(HttpRequest):
+    """A request that one of the decorators has let through."""
+
+    user: User
+    school: School
+
+
+def allow(
+    roles: set[str],
+    methods: tuple[str, ...],
+    *,
+    return_to: Callable[[HttpRequest], str] = HttpRequest.get_full_path,
+) -> Callable[[View], View]:
+    """Strangers are sent to sign in. Other roles get 404, as for a thing that is not there."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: Request, **kwargs: Any) -> HttpResponseBase:
+            if not request.user.is_authenticated:
+                if "HX-Request" in request.headers:
+                    return HttpResponseClientRefresh()
+                return redirect_to_login(return_to(request) if "GET" in methods else "/")
+            if request.user.role not in roles:
+                raise Http404
+            if request.method not in methods:
+                return HttpResponseNotAllowed(methods)
+            request.school = School.get()
+            with timezone.override(request.school.zone):
+                response = view(request, **kwargs)
+            # Back must not show these pages to the next person at a shared computer.
+            add_never_cache_headers(response)
+            return response
+
+        return guarded
+
+    return decorate
+
+
+def for_administrators(methods: tuple[str, ...]) -> Callable[[View], View]:
+    return allow({User.Role.ADMINISTRATOR}, methods)
+
+
+def for_the_office(methods: tuple[str, ...]) -> Callable[[View], View]:
+    return allow({User.Role.ADMINISTRATOR, User.Role.STAFF}, methods)
+
+
+def for_students(methods: tuple[str, ...]) -> Callable[[View], View]:
+    return allow({User.Role.STUDENT}, methods)
+
+
+def for_anyone_signed_in(methods: tuple[str, ...]) -> Callable[[View], View]:
+    return allow(set(User.Role), methods)

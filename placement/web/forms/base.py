@@ -1,0 +1,45 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.forms.renderers import TemplatesSetting
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "parts/form.html"
+    field_template_name = "parts/field.html"
+
+
+class Form(forms.Form):
+    """Parses what was typed. The rules are in ``office``."""
+
+    @contextmanager
+    def showing_refusals(self) -> Iterator[None]:
+        """Put an operation's refusal beside the field that it is about, or else at the top."""
+        try:
+            yield
+        except ValidationError as refusal:
+            by_field = getattr(refusal, "error_dict", {None: [refusal]})
+            for field, errors in by_field.items():
+                self.add_error(field if field in self.fields else None, errors)
+
+
+class DateField(forms.DateField):
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+
+class MomentField(forms.DateTimeField):
+    """Read and shown in the school's time zone, which the access decorators activate."""
+
+    widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and not 2000 <= value.year <= 2200:
+            raise ValidationError(self.error_messages["invalid"], code="invalid")
+
+
+def text_area(rows: int = 3) -> forms.Textarea:
+    return forms.Textarea({"rows": rows})

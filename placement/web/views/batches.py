@@ -1,0 +1,69 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from placement.office import batches, stages
+from placement.office.overview import overview_of
+from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
+from placement.web.forms.batches import BatchForm
+from placement.web.shortcuts import get_batch, posted, reporting_refusals
+
+
+@for_administrators(GET)
+def overview(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    context = {"batch": batch, "overview": overview_of(batch), "section": "batch"}
+    return render(request, "batches/overview.html", context)
+
+
+@for_administrators(GET_OR_POST)
+def create(request: Request) -> HttpResponse:
+    form = BatchForm(posted(request))
+    if form.is_valid():
+        with form.showing_refusals():
+            return redirect(batches.create_batch(actor=request.user, plan=form.plan()))
+    return render(request, "batches/new.html", {"form": form, "section": "home"})
+
+
+@for_administrators(GET_OR_POST)
+def edit(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    form = BatchForm(posted(request), batches.plan_of(batch))
+    if form.is_valid():
+        with form.showing_refusals():
+            batches.update_batch(actor=request.user, batch=batch, plan=form.plan())
+            messages.success(request, _("Saved."))
+            return redirect(batch)
+        batch.refresh_from_db()
+    context = {"batch": batch, "form": form, "section": "batch_settings"}
+    return render(request, "batches/settings.html", context)
+
+
+@for_administrators(POST)
+def open_batch(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    with reporting_refusals(request):
+        aware = "despite_shortage" in request.POST
+        stages.open_batch(actor=request.user, batch=batch, despite_shortage=aware)
+        messages.success(request, _("The batch is open."))
+    return redirect(batch)
+
+
+@for_administrators(POST)
+def close_batch(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    with reporting_refusals(request):
+        stages.close_batch(actor=request.user, batch=batch)
+        messages.success(request, _("The batch is closed."))
+    return redirect(batch)
+
+
+@for_administrators(POST)
+def delete(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    with reporting_refusals(request):
+        batches.delete_batch(actor=request.user, batch=batch)
+        messages.success(request, _("Deleted %(name)s.") % {"name": batch.name})
+        return redirect("home")
+    return redirect(batch)

@@ -1,0 +1,46 @@
+from django.db import Error as DatabaseError
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from placement.models import Batch, School
+from placement.web.access import GET, Request, for_anyone_signed_in
+from placement.web.shortcuts import page_of, searched
+from placement.web.views.my import my_students
+
+
+@for_anyone_signed_in(GET)
+def home(request: Request) -> HttpResponse:
+    if request.user.is_student:
+        students = list(my_students(request).order_by("-batch__closes_at"))
+        if len(students) == 1:
+            return redirect("my_batch", students[0].batch_id)
+        return render(request, "my/batches.html", {"students": students})
+    batches = Batch.objects.filter(name__icontains=searched(request))
+    if not request.user.is_administrator:
+        page = page_of(request, batches.filter(stage=Batch.Stage.PUBLISHED))
+        return render(request, "rosters/list.html", {"page": page, "section": "home"})
+    active = Q(students__withdrawn=False)
+    counted = batches.annotate(
+        class_size=Count("students", filter=active),
+        submitted=Count("students__submission", filter=active),
+    ).order_by("-closes_at", "-id")
+    return render(
+        request, "batches/list.html", {"page": page_of(request, counted), "section": "home"}
+    )
+
+
+@for_anyone_signed_in(GET)
+def account(request: Request) -> HttpResponse:
+    return render(request, "people/account.html", {"section": "account"})
+
+
+@require_safe
+def healthz(request: HttpRequest) -> HttpResponse:
+    """Pages need the database alone: without a broker, runs and mail wait and nothing is lost."""
+    try:
+        School.objects.exists()
+    except DatabaseError:
+        return HttpResponse("database unavailable\n", status=503, content_type="text/plain")
+    return HttpResponse("ok\n", content_type="text/plain")

@@ -1,0 +1,117 @@
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from placement.models import Batch, Student
+from placement.office import exports, students
+from placement.office.catalogue import catalogue_of
+from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
+from placement.web.forms.people import StudentForm
+from placement.web.shortcuts import (
+    download,
+    get_batch,
+    get_student,
+    page_of,
+    posted,
+    reporting_refusals,
+    searched,
+)
+
+FILTERS = {
+    "outstanding": Q(withdrawn=False, submission=None),
+    "submitted": Q(withdrawn=False, submission__isnull=False),
+    "withdrawn": Q(withdrawn=True),
+}
+
+
+FILTER_LABELS = [
+    ("outstanding", gettext_lazy("Outstanding")),
+    ("submitted", gettext_lazy("Submitted")),
+    ("withdrawn", gettext_lazy("Withdrawn")),
+]
+
+
+@for_administrators(GET)
+def class_list(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    found = students.search(batch.students.all(), searched(request))
+    found = found.filter(FILTERS.get(request.GET.get("show", ""), Q()))
+    page = page_of(request, found.select_related("user", "submission"))
+    return render(
+        request,
+        "students/list.html",
+        {"batch": batch, "page": page, "filters": FILTER_LABELS, "section": "students"},
+    )
+
+
+@for_administrators(GET)
+def detail(request: Request, batch_id: int, student_id: int) -> HttpResponse:
+    student = get_student(batch_id, student_id)
+    catalogue = catalogue_of(student.batch)
+    context = {
+        "batch": student.batch,
+        "section": "students",
+        "student": student,
+        "terms": catalogue.terms,
+        "submissions": [
+            (submission, [catalogue.names(schedule) for schedule in submission.choices])
+            for submission in student.submissions.all()[:20]
+        ],
+        "placements": student.placements.current().in_full(),
+    }
+    return render(request, "students/detail.html", context)
+
+
+@for_administrators(GET_OR_POST)
+def add(request: Request, batch_id: int) -> HttpResponse:
+    return _listing_page(request, get_batch(batch_id), None)
+
+
+@for_administrators(GET_OR_POST)
+def edit(request: Request, batch_id: int, student_id: int) -> HttpResponse:
+    student = get_student(batch_id, student_id)
+    return _listing_page(request, student.batch, student)
+
+
+def _listing_page(request: Request, batch: Batch, student: Student | None) -> HttpResponse:
+    initial = {field: getattr(student, field, "") for field in StudentForm.base_fields}
+    form = StudentForm(posted(request), initial=initial)
+    if form.is_valid():
+        with form.showing_refusals():
+            listing = students.Listing(**form.cleaned_data, student=student)
+            saved = students.save_student(actor=request.user, batch=batch, listing=listing)
+            messages.success(request, _("Saved %(student)s.") % {"student": saved})
+            return redirect(saved) if student else redirect("students", batch.pk)
+    context = {"batch": batch, "student": student, "form": form, "section": "students"}
+    return render(request, "students/form.html", context)
+
+
+@for_administrators(POST)
+def set_withdrawn(request: Request, batch_id: int, student_id: int) -> HttpResponse:
+    student = get_student(batch_id, student_id)
+    withdrawn = request.POST.get("withdrawn") == "yes"
+    with reporting_refusals(request):
+        students.set_withdrawn(actor=request.user, student=student, withdrawn=withdrawn)
+        text = (
+            _("%(student)s is withdrawn.") if withdrawn else _("%(student)s is back in the batch.")
+        )
+        messages.success(request, text % {"student": student})
+    return redirect(student)
+
+
+@for_administrators(POST)
+def remove(request: Request, batch_id: int, student_id: int) -> HttpResponse:
+    student = get_student(batch_id, student_id)
+    with reporting_refusals(request):
+        students.remove_student(actor=request.user, student=student)
+        messages.success(request, _("Removed %(student)s.") % {"student": student})
+        return redirect("students", batch_id)
+    return redirect(student)
+
+
+@for_administrators(POST)
+def class_links(request: Request, batch_id: int) -> HttpResponse:
+    return download(exports.class_links(actor=request.user, batch=get_batch(batch_id)))

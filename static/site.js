@@ -1,0 +1,9 @@
+// Small comforts for every page. Each page works without them.
+
+document.addEventListener("focusin", ({ target }) => {
+  if (target.matches("[data-select-on-focus]")) target.select();
+});
+
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  document.getElementById("offline").hidden = Boolean(detail.successful);
+});

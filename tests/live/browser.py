@@ -1,0 +1,50 @@
+import os
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+PHONE, DESKTOP = {"width": 390, "height": 844}, {"width": 1280, "height": 800}
+PATIENCE = 60_000
+
+
+@contextmanager
+def chromium():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("Chromium is not installed")
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+
+
+def new_page(browser, site, viewport=DESKTOP, **options):
+    page = browser.new_context(
+        base_url=site.url, viewport=viewport, locale="en-GB", **options
+    ).new_page()
+    page.set_default_timeout(PATIENCE)
+    return page
+
+
+def press(page, name):
+    """Click the button or link that a person would, by what it says."""
+    button, link = (page.get_by_role(role, name=name, exact=True) for role in ("button", "link"))
+    button.or_(link).first.click()
+
+
+def fill(page, fields):
+    for label, value in fields.items():
+        page.get_by_label(label, exact=True).fill(value)
+
+
+def see(page, text):
+    expect(page.get_by_text(text).first).to_be_visible()
+
+
+def sign_in(page, email, password):
+    page.goto("/")
+    fill(page, {"Email": email, "Password": password})
+    press(page, "Sign in")
+    see(page, "Sign out")
+    return page

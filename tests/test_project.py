@@ -1,0 +1,19 @@
+import pytest
+from django.core.management import call_command
+
+from placement.demo import school
+from placement.models import Batch
+
+
+@pytest.mark.django_db
+def test_the_migrations_match_the_models(capsys):
+    call_command("makemigrations", "--check", "--dry-run")
+    assert "No changes detected" in capsys.readouterr().out
+
+
+@pytest.mark.django_db
+def test_the_demo_has_a_batch_at_each_stage():
+    school.build()
+    assert {"open", "closed", "published"} <= set(Batch.objects.values_list("stage", flat=True))
+    closed = Batch.objects.get(stage="closed")
+    assert (closed.students.active().count(), closed.offerings.count()) == (50, 10)
