@@ -16,7 +16,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 screenshots: .venv/.installed-dev
 	$(BIN)/python -m tests.live.screenshots docs/images

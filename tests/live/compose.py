@@ -46,6 +46,6 @@ def bring_up(folder, postgres, stack):
     for name in ("web", "worker"):
         program, *arguments = services[name]["command"]
         assert program == "placement"
-        site.environment |= services[name]["environment"]
+        site.environment |= {k: v or "" for k, v in services[name]["environment"].items()}
         site.wait_until_serving(site.start(*arguments))
     return site, {name: service["healthcheck"]["test"][1:] for name, service in services.items()}

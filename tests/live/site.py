@@ -110,12 +110,12 @@ class Visitor(requests.Session):
     def open(self, path):
         return self.get(self.site.url + path, timeout=60)
 
-    def send(self, path, data=None, **options):
+    def submit(self, path, data=None, **options):
         token = {"csrfmiddlewaretoken": self.cookies["csrftoken"]}
         return self.post(self.site.url + path, (data or {}) | token, timeout=60, **options)
 
     def sign_in(self, email, password):
         self.open("/accounts/login/")
-        page = self.send("/accounts/login/", {"login": email, "password": password})
+        page = self.submit("/accounts/login/", {"login": email, "password": password})
         assert "Sign out" in page.text
         return self

@@ -54,5 +54,5 @@ def test_demo_and_solve_work_when_installed(programs, tmp_path, source):
         assets = re.findall(r'"(/static/[^"]+)"', admin.open("/").text)
         assert assets
         assert all(admin.open(asset).ok for asset in assets)
-        run = admin.send("/batches/2/runs/start/").url
+        run = admin.submit("/batches/2/runs/start/").url
         wait_for(lambda: "Proven best" in admin.get(run).text, "the run")
