@@ -43,10 +43,15 @@ def find_header(sheet: Sheet, layout: Layout, row: int | None) -> Header | None:
 def other_headers(sheet: Sheet, layout: Layout, header: Header) -> Iterator[Header]:
     """Other rows near the top that would serve as the header."""
     for line in sheet.lines[:HEADER_SEARCH_ROWS]:
-        if not header.first_row <= line.number <= header.last_row and not _has_numbers(line):
-            other = _header(line.number, line.number, line.cells, layout)
-            if other.complete and len(line.filled) > 1 and other.merit[1] > 1:
-                yield other
+        if header.first_row <= line.number <= header.last_row or _has_numbers(line):
+            continue
+        # "Capacity", merged over the term columns, repeats in the row above them.
+        is_grouping = line.number == header.first_row - 1 and len(set(line.filled)) < len(
+            line.filled
+        )
+        other = _header(line.number, line.number, line.cells, layout)
+        if other.complete and other.merit[1] > 1 and not is_grouping:
+            yield other
 
 
 def _candidates(lines: list[Line], layout: Layout) -> Iterator[Header]:

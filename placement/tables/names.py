@@ -25,10 +25,14 @@ class Suggestions:
     """The most similar of some names, for a message."""
 
     def __init__(self, names: Iterable[str], *, similarity: int = 60) -> None:
-        self._names = {fold(name): name for name in names if name}
-        self._keys = list(self._names)
+        self._names = [name for name in names if name]
+        self._keys = [fold(name) for name in self._names]
         self._similarity = similarity
         self._found: dict[str, str] = {}
+
+    def add(self, name: str) -> None:
+        self._names.append(name)
+        self._keys.append(fold(name))
 
     def nearest(self, text: str) -> str:
         if text not in self._found and len(self._found) < MAX_SUGGESTIONS:
@@ -36,7 +40,7 @@ class Suggestions:
             match = process.extractOne(
                 key, self._keys, scorer=fuzz.ratio, score_cutoff=self._similarity
             ) or process.extractOne(key, self._keys, scorer=fuzz.WRatio, score_cutoff=90)
-            self._found[text] = self._names[match[0]] if match else ""
+            self._found[text] = self._names[match[2]] if match else ""
         return self._found.get(text, "")
 
 

@@ -7,8 +7,10 @@ from placement.tables.formats import Line
 from placement.tables.i18n import _
 from placement.tables.names import Names
 from placement.tables.table import Table
-from placement.tables.text import Verbatim, quote
+from placement.tables.text import Verbatim, quote, words
 from placement.tables.values import is_mangled, is_total, student_id
+
+_SPACES_IN_A_NAME = 2
 
 
 class StudentIds(Names):
@@ -70,6 +72,11 @@ class StudentIds(Names):
             self.table.warn(message % {**details, "count": len(self._restored)}, line)
 
 
+def may_be_note(text: str, spaces_in_ids: int = 0) -> bool:
+    """Whether text that is alone on its row reads as something other than an id."""
+    return not words(text) or ": " in text or text.count(" ") > 2 * spaces_in_ids + 1
+
+
 def drop_totals_and_notes(table: Table, ids: StudentIds, data_columns: Iterable[int]) -> None:
     """A footer such as "Exported on Monday" must not become a student with nothing filled in."""
     column, others = table.column("student"), list(data_columns)
@@ -78,17 +85,17 @@ def drop_totals_and_notes(table: Table, ids: StudentIds, data_columns: Iterable[
         return any(line.cell(other) for other in others)
 
     spaces = max(
-        (line.cell(column).count(" ") for line in table.lines if has_data(line)), default=None
+        (line.cell(column).count(" ") for line in table.lines if has_data(line)),
+        default=_SPACES_IN_A_NAME,
     )
     kept = []
     for line in table.lines:
         text = line.cell(column)
-        is_prose = spaces is not None and text.count(" ") > 2 * spaces
         if isinstance(text, Verbatim) or ids.matches(text):
             kept.append(line)
         elif is_total(text or line.filled[0]):
             table.skip(line, _("It is a total."), warn=has_data(line))
-        elif not has_data(line) and (is_prose or not text):
+        elif not has_data(line) and may_be_note(text, spaces):
             why = _("%(value)s looks like a note, not a student.")
             table.skip(line, why % {"value": quote(text or line.filled[0])}, warn=True)
         else:

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from placement.tables.dates import MONTH, MONTHS, moment, possible_orders
-from placement.tables.text import fold, words
+from placement.tables.text import Verbatim, fold, words
 from placement.tables.values import CHOICE_WORD, numbered_words
 
 TERM_WORD = r"(?:term|block|bloc|rotation|period|periode|semester|trimester|trimestre|session)"
@@ -44,6 +44,13 @@ class Terms:
                 return found[0] if len(found) == 1 else None
         return None
 
+    def is_verbatim(self, header: str) -> bool:
+        return isinstance(header, Verbatim) and header in self.names
+
+    def are_verbatim_in(self, headers: Sequence[str]) -> bool:
+        """If so, a plain "Student" beside a verbatim one is not the term of that name."""
+        return sum(map(self.is_verbatim, headers)) == len(self.names)
+
     def find_with_rank(self, header: str) -> tuple[int, str] | None:
         """The choice and term of a survey question, such as "Your 1st choice [Term 2]"."""
         text = _canonical(header)
@@ -66,10 +73,23 @@ def looks_like_term(header: str) -> bool:
     return bool(_TERM_LIKE.search(words(header)))
 
 
+def is_plainly_a_term(header: str) -> bool:
+    """True of "Block 2" and "Autumn", but not of "Block 2 last year"."""
+    plain = rf"term \w+|(?:{MONTH}|{'|'.join(_SEASONS)})(?: term)?"
+    return bool(re.fullmatch(plain, _canonical(_BRACKETED.sub(" ", header[:500]))))
+
+
 def order_terms(listings: Iterable[Sequence[str]], day_first: bool | None) -> list[str]:
     """The terms of a long file, from the order in which each facility lists its own."""
     terms = _file_order(list(listings))
     return _by_date(terms, day_first) or _by_number(terms) or _by_calendar(terms) or terms
+
+
+def order_term_columns(terms: list[str]) -> list[str]:
+    """The terms of a wide file stay in its order, unless they are numbered."""
+    if any(not re.search(TERM_WORD, words(term)) for term in terms):
+        return terms
+    return _by_number(terms) or terms
 
 
 def _canonical(text: str) -> str:

@@ -35,6 +35,9 @@ _TOTAL_WORD = re.compile(rf"\b{_TOTAL}\b")
 
 
 def whole_number(text: str) -> int | None:
+    if _SCIENTIFIC.fullmatch(text):
+        number = float(text.replace(",", "."))
+        return int(number) if number.is_integer() else None
     match = _WHOLE_NUMBER.fullmatch(_SPACED_THOUSANDS.sub("", fold(text)))
     return int(match[1]) if match else None
 
@@ -50,7 +53,7 @@ def rank(text: str) -> int | None:
     if (number := whole_number(text)) is not None:
         return number or None
     match = None if fold(text).startswith("-") else _RANK.fullmatch(numbered_words(text))
-    return int(match[1]) or None if match else None
+    return (int(match[1]) or None) if match else None
 
 
 def student_id(text: str) -> str:

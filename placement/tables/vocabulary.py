@@ -18,7 +18,7 @@ STUDENT = (
     rf"(?:.* )?(?:{_HOLDER}|admission|learner)s? ?(?:id|no|nr|num|number|#|code|identifier)(?: .*)?"
     r"|matric(?:ulation|ule|ula)?|matrikel ?(?:nr|nummer)|(?:numero|no?) d?etudiant",
     r"students?|etudiant|estudiante|candidate|learner",
-    r"(?:id|identity|index) (?:no|number)|sid|uid|user ?id|user ?name",
+    r"(?:.* your )?(?:id|identity|index) (?:no|number)|.*your id|sid|uid|user ?id|user ?name",
     r"id|identifier|number",
 )
 STUDENT_NAME = (
@@ -50,7 +50,7 @@ TYPE = (
 TERM = (rf"(?!rotation){TERM_WORD}s?(?: name| no| number)?", r"rotation|when|start(?: date)?|month")
 CAPACITY_WORD = r"(?:capacity|capacities|places|seats|slots|spaces|spots|quota|maximum|max)"
 CAPACITY = (
-    rf"(?:(?:no|number|#)(?: of)? |available |max |maximum |student )?{CAPACITY_WORD}"
+    rf"(?:(?:no|number|#)(?: of)? |available |max |maximum |student |total )?{CAPACITY_WORD}"
     r"(?: available| offered)?",
     r"(?:(?:no|number|#)(?: of)? |max |maximum )?students",
 )

@@ -1,7 +1,6 @@
 """Tables in the standard formats, and CSV to hold them."""
 
-import csv
-import io
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -12,6 +11,8 @@ from placement.tables.readers.facility_columns import (
     capacity_role,
     minimum_role,
 )
+from placement.tables.student_ids import may_be_note
+from placement.tables.terms import order_term_columns
 from placement.tables.text import Verbatim, fold
 from placement.tables.values import is_mangled, mentions_total, student_id
 from solver import Problem, Roster
@@ -19,14 +20,14 @@ from solver import Problem, Roster
 Cell = str | int | None
 HeaderAndRows = tuple[list[str], list[list[Cell]]]
 
+# The csv module quotes only its own separator, but whoever opens the file may try the others.
+_NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]')
+
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     """CSV that Excel opens as UTF-8, in which no text runs as a formula."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    for row in (header, *rows):
-        writer.writerow(escape(cell) if isinstance(cell, str) else cell for cell in row)
-    return text.getvalue().encode("utf-8-sig")
+    lines = (",".join(map(_field, row)) + "\r\n" for row in (header, *rows))
+    return "".join(lines).encode("utf-8-sig")
 
 
 def facilities_table(problem: Problem) -> HeaderAndRows:
@@ -34,7 +35,8 @@ def facilities_table(problem: Problem) -> HeaderAndRows:
     limited = terms if any(facility.minimums for facility in problem.facilities) else ()
     minimum_headers = [f"{term} minimum" for term in limited]
     roles = ["name", "type", *map(capacity_role, terms), *map(minimum_role, limited)]
-    if FacilitiesLayout(None).detect(["Facility", "Type", *terms, *minimum_headers]) != roles:
+    detected = FacilitiesLayout(None).detect(["Facility", "Type", *terms, *minimum_headers])
+    if detected != roles or order_term_columns(list(terms)) != list(terms):
         terms = [Verbatim(term) for term in terms]
     names = _protected(facility.name for facility in problem.facilities)
     types = _protected(facility.type for facility in problem.facilities)
@@ -53,8 +55,7 @@ def choices_table(problem: Problem) -> HeaderAndRows:
     ids = _protected(student.id for student in problem.students)
     rows: list[list[Cell]] = []
     for student in problem.students:
-        # Alone on its row, an id with spaces could pass for a note.
-        is_prose = " " in student.id and not student.choices
+        is_prose = not student.choices and may_be_note(student.id)
         is_altered = student_id(student.id) != student.id
         name = Verbatim(student.id) if is_prose or is_altered else ids[student.id]
         rows += [[name, rank, *schedule] for rank, schedule in enumerate(student.choices, 1)]
@@ -88,3 +89,8 @@ def _protected(names: Iterable[str]) -> dict[str, str]:
         else name
         for name, key in keys.items()
     }
+
+
+def _field(cell: Cell) -> str:
+    text = escape(cell) if isinstance(cell, str) else "" if cell is None else str(cell)
+    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text

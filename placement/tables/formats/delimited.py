@@ -5,7 +5,6 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cache
 from itertools import islice
 
@@ -18,6 +17,7 @@ from placement.tables.text import Verbatim
 # On a draw the first wins: commas are common inside names, and tabs are not.
 _SEPARATORS = "\t;,|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_QUOTED = re.compile(r'(?<![^\t;,|\r\n "])"[^"]*"')
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|meta|head)", re.IGNORECASE)
 # Excel may write out every blank row of a sheet that was once formatted to its end.
 _MAX_RECORDS = 2**21
@@ -54,12 +54,10 @@ def read_delimited(text: str) -> list[Line]:
 
 def _find_separator(sample: str) -> str:
     """The separator that splits the most rows into one same number of cells."""
+    lines = _QUOTED.sub("", sample).splitlines()[:200]
 
     def merit(separator: str) -> tuple[int, int]:
-        widths: Counter[int] = Counter()
-        with suppress(csv.Error):
-            records = csv.reader(_lines(sample), delimiter=separator, skipinitialspace=True)
-            widths.update(len(record) for record in islice(records, 200) if len(record) > 1)
+        widths = Counter(line.count(separator) for line in lines if separator in line)
         width, rows = widths.most_common(1)[0] if widths else (0, 0)
         return rows + widths.total(), width
 

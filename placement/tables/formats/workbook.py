@@ -1,10 +1,11 @@
 """XLSX, XLS and ODS, opened in a process of their own.
 
-Calamine allocates a sheet's whole rectangle, and aborts the process when it cannot: two cells far
-apart in a 2 kB file are enough. No ``except`` catches that, so it must not be our process.
+Calamine allocates a sheet's whole rectangle, so two cells far apart in a 2 kB file can take
+gigabytes. When that fails it aborts, which no ``except`` catches: it must not be our process.
 """
 
 import json
+import re
 import subprocess
 import sys
 from functools import cache
@@ -17,6 +18,7 @@ from placement.tables.i18n import _
 from placement.tables.text import tidy
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OUT_OF_ROOM = re.compile(rb"memory allocation|MemoryError|limit exceeded")
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
 
 
@@ -43,8 +45,7 @@ def read_workbook(data: bytes) -> list[Sheet]:
     except subprocess.TimeoutExpired as error:
         raise Unreadable(_("The workbook takes too long to open. Save it as CSV.")) from error
     if process.returncode:
-        out_of_memory = b"memory allocation" in process.stderr or b"MemoryError" in process.stderr
-        raise _refusal("size" if out_of_memory else "damaged")
+        raise _refusal("size" if _OUT_OF_ROOM.search(process.stderr) else "damaged")
     answer = json.loads(process.stdout)
     if "refusal" in answer:
         raise _refusal(answer["refusal"])

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from placement.tables import vocabulary
 from placement.tables.i18n import _
@@ -9,10 +10,12 @@ from placement.tables.layout import Layout
 from placement.tables.reading import Role
 from placement.tables.table import Table
 from placement.tables.terms import Terms
-from placement.tables.text import Verbatim, words
+from placement.tables.text import words
 from solver import MAX_CHOICES, Facility
 
-_FILLER = re.compile(r"\b(?:facility|site|hospital|placement|for|in)\b", re.IGNORECASE)
+_FILLER = re.compile(
+    r"\b(?:facility|site|hospital|placement|choice|preference|for|in)\b", re.IGNORECASE
+)
 _COMMENT = re.compile(r"\b(?:why|reasons?|comments?|notes?|score|feedback|points)\b")
 _VOCABULARY = {
     "student": vocabulary.STUDENT,
@@ -44,10 +47,14 @@ class ChoicesLayout(Layout):
     ) -> None:
         self.terms = Terms(terms)
         self.choice_count = choice_count
+        # The header search tries rows of data too, which repeat the same few names.
+        self._role_of = lru_cache(maxsize=None, typed=True)(self._facility_role)
         self.expected_names = [*terms, *(facility.name for facility in facilities)]
 
     def detect(self, headers: Sequence[str]) -> list[str]:
-        roles = [self._facility_role(header) for header in headers]
+        roles = [self._role_of(header) for header in headers]
+        if self.terms.are_verbatim_in(headers):
+            roles = [term_role(h) if self.terms.is_verbatim(h) else "" for h in headers]
         if {"start time", "completion time"} <= set(map(words, headers)):
             # Microsoft Forms numbers its responses in a column called "ID".
             headers = ["" if words(header) == "id" else header for header in headers]
@@ -58,10 +65,9 @@ class ChoicesLayout(Layout):
     def _facility_role(self, header: str) -> str:
         if not header:
             return ""
-        if term := self.terms.find(header):
-            exact = header == term or isinstance(header, Verbatim)
-            if exact or not self.terms.find_with_rank(header):
-                return term_role(term)
+        term = self.terms.find(header)
+        if term and (header == term or not self.terms.find_with_rank(header)):
+            return term_role(term)
         if _COMMENT.search(words(header)) and not header.endswith("]"):
             return ""
         if found := self.terms.find_with_rank(header):
@@ -105,7 +111,10 @@ class ChoicesLayout(Layout):
         """A form may know its students only by address or by name."""
         patterns = {"student": vocabulary.EMAIL + vocabulary.STUDENT_NAME}
         roles = vocabulary.assign(table.headers, patterns, table.roles)
-        if "student" in roles and (column := roles.index("student")) not in table.hints.columns:
+        if "student" not in roles or (column := roles.index("student")) in table.hints.columns:
+            return
+        # Microsoft Forms writes this for everyone who was not signed in.
+        if "anonymous" not in table.values(column):
             table.roles = roles
             message = _("There is no column of student ids, so this one identifies the students.")
             table.warn(message, column=column, code="columns")

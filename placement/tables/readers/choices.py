@@ -98,8 +98,11 @@ def _read_ranked_rows(
             continue
         schedule = schedules.read(line, columns, named.cell(student_column))
         if rank is None:
-            message = _("%(value)s is not a rank. Write 1, 2, 3 and so on.")
-            table.error(message % {"value": quote(line.cell(rank_column))}, line, rank_column)
+            text = line.cell(rank_column)
+            message = _("%(value)s is not a rank. Write 1, 2, 3 and so on.") % {
+                "value": quote(text)
+            }
+            table.error(message if text else _("The rank is missing."), line, rank_column)
             submission.faulty = True
         else:
             _add_choice(table, submission, rank, line, schedule)

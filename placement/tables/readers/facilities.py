@@ -1,15 +1,13 @@
 """Facilities with their capacities."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 from placement.tables.formats import Line
 from placement.tables.hints import Hints
 from placement.tables.i18n import _
 from placement.tables.limits import MAX_CAPACITY
-from placement.tables.names import Names, SkipRow, Suggestions, TermNames
+from placement.tables.names import Names, SkipRow, TermNames
 from placement.tables.opening import open_table
 from placement.tables.readers.facility_columns import (
     DETAILS,
@@ -17,6 +15,13 @@ from placement.tables.readers.facility_columns import (
     capacity_role,
     minimum_role,
     terms_among,
+    wide_terms,
+)
+from placement.tables.readers.facility_drafts import (
+    Draft,
+    refuse_extra_types,
+    warn_of_near_misses,
+    warn_of_split_facilities,
 )
 from placement.tables.readers.facility_lines import FacilityLine, FacilityLines
 from placement.tables.reading import Reading, Source
@@ -29,16 +34,6 @@ from solver import MAX_FACILITIES, MAX_TERMS
 
 _CLOSED = {"", "-", "--", "closed", "none", "nil"}
 _THOUSANDS = re.compile(r"\d{1,3}[.,]\d{3}")
-_DIGITS = re.compile(r"\d+")
-
-
-@dataclass(slots=True)
-class _Draft:
-    line: Line
-    type: str
-    #: Each term's line, capacity and minimum. A blank minimum is None.
-    places: dict[str, tuple[Line, int, int | None]] = field(default_factory=dict)
-    details: dict[str, str] = field(default_factory=dict)
 
 
 def read_facilities(
@@ -70,14 +65,15 @@ def read_facilities(
         table.error(_("There are more than %(limit)d terms.") % {"limit": MAX_TERMS})
         return table.reading()
     if terms is None:
-        terms = terms_among(table.roles) or order_terms(listings, table.hints.day_first)
+        terms = wide_terms(table) or order_terms(listings, table.hints.day_first)
     if not drafts and not table.error.count:
         table.error(_("There are no facilities under the header."))
     elif drafts and (absent := [term for term in terms if term not in listed]):
         table.warn(_("No row gives places in %(terms)s.") % {"terms": quote(*absent)})
     if types is None and terms:
-        _refuse_extra_types(table, drafts, len(terms))
-    _warn_of_near_misses(table, drafts, reader.known, known_names)
+        refuse_extra_types(table, drafts, len(terms))
+    warn_of_near_misses(table, drafts, reader.known, known_names)
+    warn_of_split_facilities(table, drafts, len(terms))
     return table.reading([_row(table, name, d, terms) for name, d in drafts.items()], terms)
 
 
@@ -94,7 +90,7 @@ class _FacilitiesReader:
         self.types = Names(table, "type", types)
         self.known = Names(table, "facility", known_names)
         self.names = Names(table, "facility", None)
-        self.drafts: dict[str, _Draft] = {}
+        self.drafts: dict[str, Draft] = {}
 
     def read(self, entry: FacilityLine) -> None:
         table, line = self.table, entry.line
@@ -147,7 +143,7 @@ class _FacilitiesReader:
         self, name: str, kind: str, line: Line, places: dict[str, tuple[int, int | None]]
     ) -> None:
         table = self.table
-        draft = self.drafts.setdefault(name, _Draft(line, kind))
+        draft = self.drafts.setdefault(name, Draft(line, kind))
         repeated = {term: draft.places[term] for term in places if term in draft.places}
         first = next((earlier for earlier, *_limits in repeated.values()), draft.line)
         details = {"value": quote(name), "row": first.number, "type": quote(draft.type)}
@@ -183,48 +179,7 @@ def _count(table: Table, line: Line, column: int | None) -> int | None:
     return None
 
 
-def _refuse_extra_types(table: Table, drafts: dict[str, _Draft], term_count: int) -> None:
-    """Each student does each type once, so one type too many is most likely misspelt."""
-    types = [kind for kind, _n in Counter(draft.type for draft in drafts.values()).most_common()]
-    if len(types) <= term_count:
-        return
-    message = _(
-        "With %(value)s there are %(types)d types (%(names)s) for %(terms)d terms. "
-        "There must be as many types as terms."
-    )
-    counts = {"types": len(types), "terms": term_count, "names": quote(*types[: MAX_TERMS + 1])}
-    nearest = {
-        kind: Suggestions(types[: min(index, MAX_TERMS)], similarity=75).nearest(kind)
-        for index, kind in enumerate(types[:100])
-    }
-    suspects = {kind for kind in nearest if nearest[kind]}
-    if len(suspects) != len(types) - term_count:
-        suspects = set(types[term_count:])
-    for draft in drafts.values():
-        if draft.type in suspects:
-            text, near = (
-                message % {**counts, "value": quote(draft.type)},
-                nearest.get(draft.type, ""),
-            )
-            table.error(text, draft.line, table.column("type"), nearest=near)
-            table.note_unknown("type", draft.type, near)
-
-
-def _warn_of_near_misses(
-    table: Table, drafts: dict[str, _Draft], known: Names, known_names: Sequence[str]
-) -> None:
-    absent = Suggestions((name for name in known_names if name not in drafts), similarity=80)
-    for name, draft in drafts.items():
-        if known.matches(name) or known.is_stated(name) or not (nearest := absent.nearest(name)):
-            continue
-        # "Ward 7" is no misspelling of "Ward 8".
-        if _DIGITS.findall(name) == _DIGITS.findall(nearest):
-            message = _("%(value)s is taken as a new facility.") % {"value": quote(name)}
-            table.warn(message, draft.line, table.column("name"), nearest=nearest)
-            table.note_unknown("facility", name, nearest)
-
-
-def _row(table: Table, name: str, draft: _Draft, terms: Sequence[str]) -> FacilityRow:
+def _row(table: Table, name: str, draft: Draft, terms: Sequence[str]) -> FacilityRow:
     places = [draft.places.get(term, (draft.line, 0, None)) for term in terms]
     minimums = [minimum for _line, _capacity, minimum in places]
     has_minimums = any(role.startswith("minimum") for role in table.roles)

@@ -8,7 +8,7 @@ from placement.tables.i18n import _
 from placement.tables.layout import Layout
 from placement.tables.reading import Role
 from placement.tables.table import Table
-from placement.tables.terms import Terms, looks_like_term
+from placement.tables.terms import Terms, is_plainly_a_term, looks_like_term, order_term_columns
 from placement.tables.text import Verbatim, fold, words
 from placement.tables.values import mentions_total, whole_number
 
@@ -44,6 +44,13 @@ def terms_among(roles: Sequence[str]) -> list[str]:
     return [role.removeprefix("capacity:") for role in roles if role.startswith("capacity:")]
 
 
+def wide_terms(table: Table) -> list[str]:
+    """The terms that have capacity columns, in their proper order."""
+    terms = terms_among(table.roles)
+    is_fixed = any(isinstance(header, Verbatim) for header in table.headers)
+    return terms if is_fixed else order_term_columns(terms)
+
+
 class FacilitiesLayout(Layout):
     sheet_name = "facilities|capacit(?:y|ies)"
 
@@ -52,10 +59,8 @@ class FacilitiesLayout(Layout):
         self.expected_names = known_names
 
     def detect(self, headers: Sequence[str]) -> list[str]:
-        exact = self.terms.names if self.terms else ()
-        roles = [capacity_role(header) if header in exact else "" for header in headers]
-        roles = vocabulary.assign(headers, _KEYS | _DETAILS, roles)
-        if "name" not in roles:
+        roles = vocabulary.assign(headers, _KEYS | _DETAILS)
+        if "name" not in roles and not self.terms:
             return roles
         long = vocabulary.assign(headers, _LONG, roles)
         if "term" in long and "capacity" in long:
@@ -63,8 +68,11 @@ class FacilitiesLayout(Layout):
 
         free = {column: headers[column] for column, role in enumerate(roles) if not role}
         minimums = {column: term for column in free if (term := _minimum_of(column, headers))}
+        spellings: dict[str, str] = {}
         for column, header in free.items():
             if column not in minimums and (term := self._capacity_of(header)):
+                if not (self.terms or isinstance(header, Verbatim)):
+                    term = spellings.setdefault(fold(term), term)
                 roles[column] = capacity_role(term)
         terms = self.terms or Terms(terms_among(roles)[:50])
         for column, text in minimums.items():
@@ -85,9 +93,9 @@ class FacilitiesLayout(Layout):
         needed = ["name", "type"]
         if "term" in roles:
             needed.append("capacity")
-        elif self.terms:
+        elif "name" in roles and self.terms:
             needed += map(capacity_role, self.terms.names)
-        elif not terms_among(roles):
+        elif "name" in roles and not terms_among(roles):
             needed.append("capacity")
         return [role for role in needed if role not in roles]
 
@@ -142,7 +150,7 @@ def _without(word: re.Pattern[str], header: str) -> str:
         return header
     rest = _WRAPPING.sub("", _WRAPPING.sub("", word.sub("", header[:500])))
     wrapped = _BRACKETS.fullmatch(rest)
-    return wrapped[1] or wrapped[2] or "" if wrapped else rest
+    return (wrapped[1] or wrapped[2] or "") if wrapped else rest
 
 
 def _has_numbers(table: Table, column: int) -> bool:
@@ -161,8 +169,17 @@ def _leave_out_other_columns(table: Table) -> None:
     }
     numeric = {column for column in columns if _has_numbers(table, column)}
     blank = {column for column in columns if not any(table.values(column))}
-    types = {fold(text) for text in table.values(table.column("type")) if not mentions_total(text)}
-    readings = [sure, sure & numeric, sure | numeric, sure | numeric | blank, set(columns)]
+    types = {
+        text if isinstance(text, Verbatim) else fold(text)
+        for text in table.values(table.column("type"))
+        if not mentions_total(text)
+    }
+    plain = {
+        column
+        for column in sure
+        if is_plainly_a_term(table.headers[column]) or column in table.hints.columns
+    }
+    readings = [sure, plain, sure & numeric, sure | numeric, sure | numeric | blank, set(columns)]
     kept = next((found for found in readings if found and len(found) == len(types)), sure | numeric)
     for column in set(columns) - kept:
         table.roles[column] = ""
@@ -171,8 +188,9 @@ def _leave_out_other_columns(table: Table) -> None:
 def _check_left_out_numbers(table: Table) -> None:
     for column in table.left_out_columns():
         header = table.headers[column]
-        if not vocabulary.NOT_A_TERM.fullmatch(words(header)) and _has_numbers(table, column):
-            message = _("This column holds numbers, but is not taken as a term. It is left out.")
+        could_be_one = _has_numbers(table, column) or is_plainly_a_term(header)
+        if could_be_one and not vocabulary.NOT_A_TERM.fullmatch(words(header)):
+            message = _("This column is not taken as a term, and is left out.")
             table.warn(message, column=column, code="columns")
     known = {"", *map(minimum_role, terms_among(table.roles))}
     for column, role in enumerate(table.roles):

@@ -33,13 +33,15 @@ class FacilityLines:
         self.sums: Counter[tuple[str, int]] = Counter()
         self.totals_seen = 0
 
-        typed = {
-            fold(line.cell(self.name)): fold(line.cell(self.type)) for line in table.lines[::-1]
-        }
+        typed: dict[str, str] = {}
+        for line in table.lines:
+            typed.setdefault(fold(line.cell(self.name)), fold(line.cell(self.type)))
         written = [kind for name, kind in typed.items() if name]
         #: Where neighbours each spell out the same type, a blank one is an omission.
         self.is_grouped = not any(one and one == other for one, other in pairwise(written))
         self.groups_recur = any(kind and n > 1 for kind, n in Counter(written).items())
+        self.untyped_count = written.count("")
+        self.facility_count = len(written)
         self.last_data_row = max((x.number for x in table.lines if len(x.filled) > 1), default=0)
 
     def __iter__(self) -> Iterator[FacilityLine]:
@@ -82,7 +84,8 @@ class FacilityLines:
     def _inherit(self, line: Line, name: str, group: str) -> str:
         if not self.is_grouped:
             return ""
-        if group and (self.groups_recur or len(line.filled) == 1):
+        is_only_one = self.type is not None and self.untyped_count == 1
+        if group and (self.groups_recur or is_only_one or len(line.filled) == 1):
             message = _("%(name)s has no type, and takes %(type)s from the row above.")
             self.table.warn(message % {"name": quote(name), "type": quote(group)}, line, self.type)
         return group
@@ -101,10 +104,11 @@ class FacilityLines:
                 self.sums[scope, column] += number
 
     def _is_total(self, line: Line, group: str) -> bool:
-        """Skips the line if so. "Total Care Clinic" is a facility, unless its numbers say not."""
+        """Skips the line if so. "Total Care Clinic" is a facility, unless its numbers add up."""
         name, kind = line.cell(self.name), line.cell(self.type)
         labels = (name, kind, line.cell(self.term)) if name else line.filled
-        if name and not any(map(mentions_total, labels)):
+        is_untyped_last = line.number == self.last_data_row and not (kind or line.cell(self.term))
+        if name and not is_untyped_last and not any(map(mentions_total, labels)):
             return False
         numbers = self._numbers(line)
         adds_up = any(numbers.values()) and any(
@@ -119,15 +123,21 @@ class FacilityLines:
             found = adds_up or not kind
         else:
             found = adds_up and not kind and mentions_total(name)
+            found = found or (is_untyped_last and self._sums_everything(numbers))
         if found and (adds_up or not any(numbers.values())):
             self.table.skip(line, _("It is a total."), warn=bool(name) and not is_total(name))
         elif found:
             why = _("It is a total, but the rows above it add up to something else.")
             self.table.skip(line, why, warn=True)
-        elif is_total(name):
+        elif is_total(name) or (mentions_total(name) and not kind):
             message = _("%(value)s is taken as a facility, as it is not the sum of the rows above.")
             self.table.warn(message % {"value": quote(name)}, line, self.name)
         return found
+
+    def _sums_everything(self, numbers: dict[int, int]) -> bool:
+        """Such a last row is a total under any label, if there are enough rows to rule out luck."""
+        sums = {column: self.sums["all", column] for column in self.counts}
+        return self.facility_count > 3 and any(numbers.values()) and numbers == sums
 
     def _totals_a_type(self, name: str) -> bool:
         rest = " ".join(word for word in words(name).split() if not is_total(word))

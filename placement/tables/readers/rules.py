@@ -1,6 +1,7 @@
 """Rules: pins and bars, one a row."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Literal
 
 from placement.tables import vocabulary
@@ -14,6 +15,7 @@ from placement.tables.reading import Reading, Role, Source
 from placement.tables.rows import RuleRow
 from placement.tables.student_ids import StudentIds, drop_totals_and_notes
 from placement.tables.table import Table
+from placement.tables.terms import Terms
 from placement.tables.text import quote, words
 from solver import Facility, Rule
 
@@ -33,7 +35,8 @@ class RulesLayout(Layout):
     sheet_name = "rules"
     may_be_empty = True
 
-    def __init__(self, facilities: Sequence[Facility]) -> None:
+    def __init__(self, terms: Sequence[str], facilities: Sequence[Facility]) -> None:
+        self.terms = Terms(terms)
         self.expected_names = [facility.name for facility in facilities]
 
     def detect(self, headers: Sequence[str]) -> list[str]:
@@ -52,10 +55,18 @@ class RulesLayout(Layout):
         ]
 
     def settle(self, table: Table) -> list[str]:
-        # A column of terms under an unknown header would turn every rule into one for any term.
-        if "term" not in table.roles:
+        missing = self.missing(table.roles)
+        # Terms under an unknown header would turn every rule into one for any term.
+        if "term" not in table.roles and any(
+            self.terms.find(text)
+            for column in table.left_out_columns()
+            for text in islice(table.values(column), 5)
+            if not text.isdecimal()
+        ):
+            missing.append("term")
+        elif "term" not in table.roles and not missing:
             table.warn(_("There is no column of terms, so no rule names one."), code="columns")
-        return self.missing(table.roles)
+        return missing
 
 
 def read_rules(
@@ -67,7 +78,7 @@ def read_rules(
     hints: Hints | None = None,
 ) -> Reading[RuleRow]:
     """Reads each rule once, and leaves conflicts to the solver. No ``students`` accepts any id."""
-    layout = RulesLayout(facilities)
+    layout = RulesLayout(terms, facilities)
     table = open_table(source, layout, hints)
     if table.error.count:
         return table.reading(terms=terms)
