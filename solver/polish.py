@@ -1,0 +1,97 @@
+"""From an LP vertex to a whole solution that is proven best."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from solver.arrays import Floats, Mask
+from solver.clock import Clock, OutOfTime
+from solver.engines import solve_lp, solve_mip
+from solver.program import SHARED, Bound, Program, fractional
+
+#: CP-SAT's deterministic seconds for each neighbourhood. The last, full search has no such limit.
+EFFORT = 1.0
+
+
+@dataclass(slots=True)
+class Outcome:
+    """The best whole solution found, and how much any can be worth."""
+
+    bound: Bound
+    ceiling: float
+    #: Minus infinity until a solution is known. It may be one that the caller had already.
+    value: float = -inf
+    solution: Floats | None = None
+
+    @property
+    def proven(self) -> bool:
+        """The value is the best, or there is no whole solution at all."""
+        return self.value >= self.ceiling
+
+    def offer(self, program: Program, solution: Floats | None) -> None:
+        if solution is not None and program.admits(solution):
+            value = program.value(solution)
+            if value > self.value:
+                self.solution, self.value = solution, value
+
+
+def optimise(program: Program, clock: Clock, known: float = -inf) -> Outcome | None:
+    """Solve the LP and polish it. None if the program has no whole solution."""
+    solved = solve_lp(program, clock)
+    if solved is None:
+        return None
+    vertex, duals = solved
+    outcome = polish(program, vertex, program.bound(duals), clock, known)
+    return None if outcome.ceiling == -inf else outcome
+
+
+def polish(
+    program: Program, vertex: Floats, bound: Bound, clock: Clock, known: float = -inf
+) -> Outcome:
+    """Look for a solution worth more than ``known``, until the best is proven or time is up."""
+    outcome = Outcome(bound, bound.floor, known)
+    outcome.offer(program, np.rint(vertex))
+    with suppress(OutOfTime):
+        _search_nearby(program, vertex, outcome, clock)
+        _search_everywhere(program, outcome, clock)
+    return outcome
+
+
+def _search_nearby(program: Program, vertex: Floats, outcome: Outcome, clock: Clock) -> None:
+    if outcome.proven:
+        return
+    promising = program.narrowed(outcome.bound, outcome.ceiling)
+    for held in _neighbourhoods(promising, vertex):
+        search = solve_mip(promising.holding(held, np.rint(vertex)), clock, EFFORT)
+        outcome.offer(program, search.solution)
+        if outcome.proven:
+            return
+
+
+def _neighbourhoods(program: Program, vertex: Floats) -> Iterator[Mask]:
+    """The columns to hold: at first those of every whole student, then of fewer and fewer."""
+    owners = program.owners
+    split = np.unique(owners[fractional(vertex)])
+    is_held = (owners != SHARED) & ~np.isin(owners, split)
+    # Owners are numbered in lottery order, so the first few are a fair sample.
+    others = np.unique(owners[is_held & (program.lower < program.upper)])
+    freed = 0
+    while freed < len(others):
+        yield is_held & (owners >= others[freed])
+        freed = 3 * freed + len(split) + 1
+
+
+def _search_everywhere(program: Program, outcome: Outcome, clock: Clock) -> None:
+    """Search all that could reach a target. If nothing does, lower the ceiling and the target."""
+    least = np.minimum(program.objective * program.lower, program.objective * program.upper).sum()
+    target = outcome.ceiling
+    while not outcome.proven:
+        search = solve_mip(program.narrowed(outcome.bound, target), clock)
+        outcome.offer(program, search.solution)
+        if not search.complete:
+            return
+        outcome.ceiling = max(outcome.value, target - 1 if target > least else -inf)
+        target = max(outcome.value + 1, least)

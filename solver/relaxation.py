@@ -1,0 +1,59 @@
+"""Solves the network's LP with GLOP, on the few arcs that good prices leave in doubt."""
+
+import numpy as np
+from scipy import sparse
+
+from solver.arrays import Floats
+from solver.clock import Clock
+from solver.engines import solve_lp
+from solver.lagrangian import lagrangian_bound
+from solver.network import Network
+from solver.program import WHOLE, Bound, Program
+from solver.schedules import list_schedules, reformulate
+
+#: As shares of the highest weight: the regret up to which an arc enters the LP, and how far the
+#: LP may at first move a price.
+MARGIN = 0.15
+RADIUS = 0.05
+#: Up to this many, a group's schedules make a faster LP than its arcs do.
+FEW_SCHEDULES = 20
+
+
+def solve_relaxation(
+    network: Network, program: Program, prices: Floats, clock: Clock
+) -> tuple[Floats, Bound]:
+    """An optimal vertex of the network's program, which must have a solution, and its bound.
+
+    This is Marsten's boxstep method. Each round keeps the duals in a box around the last prices,
+    where the arcs left out are unlikely to matter. Then it prices every arc, to be sure.
+    """
+    clock.check()
+    margin, radius = MARGIN * network.top_weight, RADIUS * network.top_weight
+    left_out = lagrangian_bound(network, prices).slopes < -margin
+    left_out[network.supplies] = False
+    while True:
+        arcs = np.flatnonzero(~left_out[network.placements])
+        schedules = list_schedules(network, arcs, FEW_SCHEDULES, clock)
+        master, columns = reformulate(network, program.holding(left_out, program.lower), schedules)
+        solved = solve_lp(_boxed(master, network, prices, radius), clock)
+        assert solved, "trading seats makes any flow feasible"
+        vertex, duals = solved
+        flows, trades = columns.flows(vertex), vertex[len(master.objective) :]
+        prices = duals[: network.seats]
+        bound = lagrangian_bound(network, prices)
+        wanted = left_out & (bound.slopes >= -margin)
+        if trades.max() > WHOLE:
+            radius *= 2
+        elif bound.value - program.objective @ flows < 1e-3 or not wanted.any():
+            return flows, bound
+        left_out &= ~wanted
+
+
+def _boxed(program: Program, network: Network, prices: Floats, radius: float) -> Program:
+    """Let seats be bought for a little over their price, and sold for a little under it."""
+    seats = sparse.eye_array(len(program.totals), network.seats, format="csc")
+    return program.with_columns(
+        sparse.hstack([-seats, seats]),
+        upper=np.full(2 * network.seats, network.sizes.sum() + 1.0),
+        objective=np.append(-prices, prices) - radius,
+    )
