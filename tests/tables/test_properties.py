@@ -3,7 +3,7 @@
 import csv
 import io
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from placement.tables import (
@@ -70,6 +70,13 @@ def problems(draw):
 
 @seeded
 @given(problems())
+@example(
+    Problem(
+        ("A", "A minimum"),
+        (Facility("Total", "x", (1, 2), (1, 0)), Facility("total", "X", (1, 2))),
+        (Student("007"), Student("7")),
+    )
+)
 def test_a_problem_round_trips(problem):
     tables = (facilities_table, choices_table, rules_table)
     reading = read_problem(*(source(write_csv(*table(problem))) for table in tables))

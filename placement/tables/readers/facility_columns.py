@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from placement.tables import vocabulary
+from placement.tables.escaping import escape
 from placement.tables.i18n import _
 from placement.tables.layout import Layout
 from placement.tables.reading import Role
@@ -135,10 +136,10 @@ def _minimum_of(column: int, headers: Sequence[str]) -> str | None:
     """What is left of a minimum column's header to name its term."""
     header = headers[column]
     term = header.removesuffix(" minimum")
-    if term != header and term in headers:
-        written = headers[headers.index(term)]
-        if isinstance(written, Verbatim) or not isinstance(header, Verbatim):
-            return term
+    # A verbatim header is a term, unless it only inherits its escape from the term in it.
+    is_term = isinstance(header, Verbatim) and escape(str(header)) == header
+    if term != header and term in headers and not is_term:
+        return term
     if isinstance(header, Verbatim) or not _MINIMUM.search(header):
         return None
     return _without(_CAPACITY, _without(_MINIMUM, header)) or header
