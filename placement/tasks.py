@@ -8,7 +8,7 @@ from celery import signals
 from django.db import connection
 
 from placement.celery import app
-from placement.office import health, mail, solving
+from placement.office import health, mail, solving, uploads
 from placement.office.wake import wake_mailer
 
 logger = logging.getLogger(__name__)
@@ -30,6 +30,7 @@ def deliver_mail() -> None:
 def sweep() -> None:
     """Find work in the database that no message will bring."""
     solving.recover_runs()
+    uploads.forget_old_uploads()
     if mail.due_mail().exists():
         wake_mailer()
 

@@ -3,12 +3,14 @@ from django.urls import URLPattern, URLResolver, include, path
 from placement.web.views import (
     batches,
     choices,
+    downloads,
     facilities,
     home,
     links,
     my,
     people,
     rosters,
+    rules,
     runs,
     students,
     uploads,
@@ -17,6 +19,7 @@ from placement.web.views import (
 student = [
     path("", students.detail, name="student"),
     path("edit/", students.edit, name="edit_student"),
+    path("rules/new/", rules.add, name="add_rule"),
     path("withdrawn/", students.set_withdrawn, name="set_withdrawn"),
     path("remove/", students.remove, name="remove_student"),
 ]
@@ -24,13 +27,16 @@ student = [
 run = [
     path("", runs.detail, name="run"),
     path("roster/", runs.proposed_roster, name="proposed_roster"),
+    path("inputs.zip", downloads.run_inputs, name="run_inputs"),
     path("approve/", runs.approve, name="approve_run"),
     path("cancel/", runs.cancel, name="cancel_run"),
 ]
 
 roster = [
     path("", rosters.roster, name="roster"),
-    path("roster.csv", rosters.roster_csv, name="roster_csv"),
+    path("facilities/<int:facility_id>.pdf", downloads.facility_list, name="facility_list"),
+    path("students/<int:student_id>.ics", downloads.student_calendar, name="student_calendar"),
+    path("<str:form>", downloads.roster, name="export_roster"),
 ]
 
 batch: list[URLPattern | URLResolver] = [
@@ -48,8 +54,11 @@ batch: list[URLPattern | URLResolver] = [
     path("students/links/", students.class_links, name="class_links"),
     path("students/<int:student_id>/", include(student)),
     path("upload/<slug:kind>/", uploads.choose_file, name="upload"),
-    path("upload/<slug:kind>/template.csv", uploads.template, name="upload_template"),
+    path("upload/<slug:kind>/template.xlsx", uploads.template, name="upload_template"),
     path("uploads/<int:upload_id>/", uploads.preview, name="preview_upload"),
+    path("inputs.zip", downloads.batch_inputs, name="batch_inputs"),
+    path("rules/", rules.rule_list, name="rules"),
+    path("rules/<int:rule_id>/remove/", rules.remove, name="remove_rule"),
     path("runs/", runs.run_list, name="runs"),
     path("runs/start/", runs.start, name="start_run"),
     path("runs/<int:number>/", include(run)),
@@ -59,6 +68,7 @@ batch: list[URLPattern | URLResolver] = [
 my_batch = [
     path("", my.my_batch, name="my_batch"),
     path("choices/", choices.my_choices, name="my_choices"),
+    path("placements.ics", downloads.my_calendar, name="my_calendar"),
 ]
 
 urlpatterns = [

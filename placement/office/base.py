@@ -1,13 +1,16 @@
 """What every operation shares: the lock, the audit trail and the refusal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from placement.models import AuditEvent, Batch, Student, User
+
+Item = TypeVar("Item")
 
 
 class Conflict(ValidationError):
@@ -62,3 +65,9 @@ def audit(
 def one_line(text: str) -> str:
     """Names go into headers, cells and sentences, where a line break has no place."""
     return " ".join(text.split())
+
+
+def chunks(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
+    """Pieces short enough for an IN clause, since SQLite limits the parameters of one query."""
+    for start in range(0, len(items), 900):
+        yield items[start : start + 900]

@@ -8,7 +8,7 @@ from django.template.loader import get_template
 from django.urls import reverse
 
 import solver
-from placement.models import Batch, Mail, School, Student, Submission
+from placement.models import Batch, Mail, School, Student
 from placement.office.catalogue import Catalogue
 from placement.office.mail import queue_mail
 
@@ -43,13 +43,14 @@ def invite(batch: Batch, students: Iterable[Student]) -> None:
     tell("invitation", batch, students)
 
 
-def send_receipt(student: Student, submission: Submission, catalogue: Catalogue) -> None:
-    choices = [
-        list(zip(catalogue.terms, catalogue.names(schedule), strict=True))
-        for schedule in submission.choices
-    ]
-    context = {"submission": submission, "choices": choices}
-    tell("receipt", student.batch, [student], lambda student: context)
+def send_receipts(batch: Batch, students: Iterable[Student], catalogue: Catalogue) -> None:
+    def context_of(student: Student) -> dict[str, Any]:
+        choices = student.submission.choices if student.submission else []
+        return {"terms": catalogue.terms, "choices": [catalogue.names(ids) for ids in choices]}
+
+    # Students know nothing of a batch until it has left its draft stage.
+    if batch.stage != Batch.Stage.DRAFT:
+        tell("receipt", batch, students, context_of)
 
 
 def send_results(

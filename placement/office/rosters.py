@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 import solver
 from placement.models import Batch, Placement, RosterVersion, Run, School, Term, User
 from placement.office import notices
-from placement.office.base import Conflict, audit, changing
+from placement.office.base import Conflict, audit, changing, chunks
 from placement.office.catalogue import Catalogue, catalogue_of
 from placement.office.snapshots import describe_changes, from_snapshot, problem_of, roster_of
 from placement.office.wording import some_of
@@ -125,8 +125,8 @@ def _write_placements(
             del wanted[student, term]
         else:
             ended.append(pk)
-    for start in range(0, len(ended), 900):  # SQLite limits the parameters of one query.
-        Placement.objects.filter(pk__in=ended[start : start + 900]).update(until=batch.version)
+    for chunk in chunks(ended):
+        Placement.objects.filter(pk__in=chunk).update(until=batch.version)
     Placement.objects.bulk_create(
         Placement(
             student_id=student, term_id=term, offering_id=offering, rank=rank, since=batch.version

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import OuterRef, Subquery
 from django.utils import timezone
 from django.utils.crypto import get_random_string
 from django.utils.translation import gettext as _
 
-from placement.models import Batch, Draft, Student, Submission, User
+from placement.models import AuditEvent, Batch, Draft, Student, Submission, User
 from placement.office import notices
-from placement.office.base import Conflict, audit, changing_student
+from placement.office.base import Conflict, changing_student, chunks, event
 from placement.office.catalogue import Catalogue, catalogue_of
 from placement.office.wording import moment, ordinal_choice
 
@@ -44,12 +45,7 @@ def submit(
             )
             raise Conflict(text % {"when": moment(current.submitted_at)})
         submission = next_submission(student, choices, by_office=by_office)
-        submission.save()
-        student.submission = submission
-        student.save(update_fields=["submission"])
-        discard_draft(student=student)
-        audit(actor, "choices.submitted", describe_submission(submission), student)
-        notices.send_receipt(student, submission, catalogue)
+        write_submissions(actor, batch, catalogue, [submission])
         return submission
 
 
@@ -65,7 +61,25 @@ def next_submission(student: Student, choices: Choices, *, by_office: bool) -> S
     )
 
 
-def describe_submission(submission: Submission) -> str:
+def write_submissions(
+    actor: User, batch: Batch, catalogue: Catalogue, submissions: Sequence[Submission]
+) -> None:
+    """Make checked submissions the current ones, under the batch's lock."""
+    Submission.objects.bulk_create(submissions)
+    for submission in submissions:
+        submission.student.submission = submission
+    students = [submission.student for submission in submissions]
+    newest = Submission.objects.filter(student=OuterRef("pk")).values("pk")[:1]
+    for chunk in chunks(students):
+        Student.objects.filter(pk__in=[s.pk for s in chunk]).update(submission=Subquery(newest))
+        Draft.objects.filter(student__in=chunk).delete()
+    AuditEvent.objects.bulk_create(
+        event(actor, "choices.submitted", _describe(each), each.student) for each in submissions
+    )
+    notices.send_receipts(batch, students, catalogue)
+
+
+def _describe(submission: Submission) -> str:
     words = {"version": submission.version, "receipt": submission.receipt}
     if submission.by_office:
         return (

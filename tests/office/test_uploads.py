@@ -2,16 +2,19 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from placement.models import AuditEvent, Mail, Upload
-from placement.office import exports, uploads
+from placement.office import uploads
 from placement.office.base import Conflict
 from placement.office.catalogue import catalogue_of
+from placement.office.exports.templates import upload_template
 from placement.tables import Source
-from tests.factories import set_places, student
+from tests.factories import ids, set_places, student, submit
 
 FACILITIES = (
     "Facility,Type,Term 1,Term 2,Term 3\nheart,Speciality,4,1,1\nDale,Rehabilitation,2,,2\n"
 )
 CLASS_LIST = "Student ID,Name,Email\n001,Ann Lee,\n004,Bo Ek,BO@example.edu\n"
+CHOICES = "Student,Rank,Term 1,Term 2,Term 3\n1,1st,heart,Lake,City\n1,2nd,Brain,Hill,Port\n2,,,,\n"
+RULES = "Student,Rule,Facility,Term,Reason\n001,pin,Heart,,Carer\n002,bar,Port,Term 2,\n"
 
 
 def keep(batch, kind, text):
@@ -51,7 +54,10 @@ def test_two_students_can_trade_addresses(admin, draft):
     assert student(draft, 1).email == "s2@example.edu"
 
 
-@pytest.mark.parametrize(("kind", "text"), [("facilities", FACILITIES), ("students", CLASS_LIST)])
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [("facilities", FACILITIES), ("students", CLASS_LIST), ("choices", CHOICES), ("rules", RULES)],
+)
 def test_the_same_file_again_changes_nothing(admin, draft, kind, text):
     confirm(admin, keep(draft, kind, text))
     events = AuditEvent.objects.count()
@@ -59,9 +65,10 @@ def test_the_same_file_again_changes_nothing(admin, draft, kind, text):
     assert AuditEvent.objects.count() == events
 
 
-@pytest.mark.parametrize("kind", ["facilities", "students"])
-def test_a_template_reads_back_as_what_the_batch_holds(draft, kind):
-    plan = uploads.plan_upload(keep(draft, kind, exports.upload_template(draft, kind).data))
+@pytest.mark.parametrize("kind", ["facilities", "students", "choices", "rules"])
+def test_a_template_reads_back_as_what_the_batch_holds(admin, draft, kind):
+    confirm(admin, keep(draft, "rules", RULES))
+    plan = uploads.plan_upload(keep(draft, kind, upload_template(draft, kind).data))
     assert (plan.errors, plan.is_empty, plan.unchanged > 0) == ([], True, True)
 
 
@@ -82,3 +89,20 @@ def test_a_confirmation_holds_only_for_the_preview_that_was_seen(admin, draft):
     set_places(admin, draft, {"Heart": [1, 9, 1]})
     with pytest.raises(Conflict, match="changed since that preview"):
         uploads.confirm_upload(actor=admin, upload=upload, digest=digest)
+
+
+def test_uploaded_choices_become_a_new_version_and_erase_none(admin, batch):
+    submit(batch, 1)
+    kept = submit(batch, 2)
+    plan = confirm(admin, keep(batch, "choices", CHOICES))
+    assert "submitted themselves: Student 001" in plan.notes[0]
+    new = student(batch, 1).submission
+    assert (new.version, new.by_office, new.choices) == (2, True, ids(batch)[:2])
+    assert student(batch, 2).submission == kept
+
+
+def test_a_rules_reason_is_kept_but_not_audited(admin, draft):
+    confirm(admin, keep(draft, "rules", RULES))
+    assert student(draft, 1).rules.get().reason == "Carer"
+    assert str(student(draft, 2).rules.get()) == "Barred from Port in Term 2"
+    assert not AuditEvent.objects.filter(summary__contains="Carer").exists()

@@ -1,21 +1,42 @@
 """Uploads: a file is kept, previewed, and then applied whole or not at all."""
 
+from datetime import timedelta
+
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from placement.models import Batch, Upload, User
 from placement.office.base import Conflict, audit, changing, one_line
+from placement.office.uploads.choices import plan_choices
 from placement.office.uploads.facilities import plan_facilities
 from placement.office.uploads.plan import Plan
+from placement.office.uploads.rules import plan_rules
 from placement.office.uploads.students import plan_students
 from placement.tables import Hints, Source
 
-PLANNERS = {Upload.Kind.FACILITIES: plan_facilities, Upload.Kind.STUDENTS: plan_students}
+PLANNERS = {
+    Upload.Kind.FACILITIES: plan_facilities,
+    Upload.Kind.STUDENTS: plan_students,
+    Upload.Kind.CHOICES: plan_choices,
+    Upload.Kind.RULES: plan_rules,
+}
+#: Uploads hold personal data, so one that is never confirmed does not stay.
+KEPT_FOR = timedelta(days=1)
 
 
 def keep_upload(*, batch: Batch, kind: Upload.Kind, source: Source) -> Upload:
     name = one_line(source.name.replace("\0", ""))[:255]
     return batch.uploads.create(kind=kind, name=name, data=source.data)
+
+
+def set_hints(*, upload: Upload, hints: Hints) -> None:
+    upload.hints = hints.to_json()
+    Upload.objects.filter(pk=upload.pk).update(hints=upload.hints)
+
+
+def forget_old_uploads() -> None:
+    Upload.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
 
 
 def plan_upload(upload: Upload) -> Plan:

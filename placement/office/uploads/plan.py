@@ -19,6 +19,8 @@ class Plan:
     unchanged: int = 0
     #: Rows that are well formed, but do not fit what the batch holds.
     clashes: list[Remark] = field(default_factory=list)
+    #: Rows that are well formed, but that the batch has no use for.
+    passed_over: list[Remark] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -27,7 +29,8 @@ class Plan:
 
     @property
     def skipped(self) -> list[Remark]:
-        return [Remark(file=self.file, row=row.row, text=row.why) for row in self.reading.skipped]
+        unread = [Remark(file=self.file, row=row.row, text=row.why) for row in self.reading.skipped]
+        return unread + self.passed_over
 
     @property
     def is_empty(self) -> bool:
@@ -40,3 +43,6 @@ class Plan:
 
     def refuse(self, row: int, text: str) -> None:
         self.clashes.append(Remark(file=self.file, row=row, text=text))
+
+    def skip(self, row: int, text: str) -> None:
+        self.passed_over.append(Remark(file=self.file, row=row, text=text))

@@ -1,11 +1,15 @@
+from dataclasses import replace
 from typing import Any
+from urllib.parse import quote
 
 from django import forms
+from django.http import QueryDict
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from placement.tables import MAX_BYTES, Source
+from placement.tables import MAX_BYTES, Hints, Reading, Source, UnknownName
 from placement.web.forms.base import Form, text_area
+from placement.web.shortcuts import whole_number
 
 
 class UploadForm(Form):
@@ -36,3 +40,39 @@ class UploadForm(Form):
         if file := self.cleaned_data["file"]:
             return Source(file.name, file.read())
         return Source(gettext("Pasted cells"), self.cleaned_data["pasted"].encode())
+
+
+def name_questions(reading: Reading[Any]) -> list[tuple[str, UnknownName]]:
+    """Each unknown name, and the field that asks about it. The field's name carries the name."""
+    return [(f"name:{each.kind}:{quote(each.name)}", each) for each in reading.unknown_names[:100]]
+
+
+def hints_from(data: QueryDict, hints: Hints, reading: Reading[Any]) -> Hints:
+    """Add what the administrator has just said to what they said before."""
+    sheet, header_row = data.get("sheet", reading.sheet), whole_number(data.get("header_row"))
+    if sheet != reading.sheet:  # What was said of columns was about the other sheet.
+        return Hints(sheet=sheet, names=hints.names)
+    if header_row is not None and (header_row != reading.header_row or _asks(reading, "header")):
+        hints = replace(hints, header_row=header_row)
+    if sheet and _asks(reading, "sheet"):
+        hints = replace(hints, sheet=sheet)
+    shown = {column.index: column.role for column in reading.columns}
+    roles = {index: data.get(f"column:{index}", role) for index, role in shown.items()}
+    if header_row in {None, reading.header_row} and _asks(reading, "columns"):
+        stated = roles
+    else:
+        stated = {index: role for index, role in roles.items() if role != shown[index]}
+    hints = replace(hints, columns={**hints.columns, **stated})
+    names = {kind: dict(meanings) for kind, meanings in hints.names.items()}
+    for field, unknown in name_questions(reading):
+        if f"skip-{field}" in data:
+            names.setdefault(unknown.kind, {})[unknown.name] = None
+        elif meant := data.get(field, "").strip():
+            names.setdefault(unknown.kind, {})[unknown.name] = meant
+    day_first = {"day": True, "month": False}.get(data.get("dates", ""), hints.day_first)
+    return replace(hints, names=names, day_first=day_first)
+
+
+def _asks(reading: Reading[Any], code: str) -> bool:
+    """Where the reader could not tell, sending the form unchanged is an answer too."""
+    return any(error.code == code for error in reading.errors)

@@ -5,10 +5,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from placement.models import RosterVersion
-from placement.office import exports, students
+from placement.office import students
 from placement.office.catalogue import catalogue_of
 from placement.web.access import GET, Request, for_the_office
-from placement.web.shortcuts import download, page_of, searched, whole_number
+from placement.web.shortcuts import page_of, searched, whole_number
 
 
 def get_version(batch_id: int, number: int) -> RosterVersion:
@@ -35,15 +35,10 @@ def roster(request: Request, batch_id: int, number: int) -> HttpResponse:
         "section": "roster",
         "version": version,
         "catalogue": catalogue,
+        "listed": [entry for entry in catalogue.entries if str(entry.id) in version.places],
         "terms": terms,
         "page": page,
         "facility": facility,
         "term": term,
     }
     return render(request, "rosters/roster.html", context)
-
-
-@for_the_office(GET)
-def roster_csv(request: Request, batch_id: int, number: int) -> HttpResponse:
-    version = get_version(batch_id, number)
-    return download(exports.roster_csv(version, with_ranks=request.user.is_administrator))

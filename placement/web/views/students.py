@@ -6,8 +6,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from placement.models import Batch, Student
-from placement.office import exports, students
+from placement.office import students
 from placement.office.catalogue import catalogue_of
+from placement.office.exports.links import class_links as links_file
 from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
 from placement.web.forms.people import StudentForm
 from placement.web.shortcuts import (
@@ -60,6 +61,7 @@ def detail(request: Request, batch_id: int, student_id: int) -> HttpResponse:
             (submission, [catalogue.names(schedule) for schedule in submission.choices])
             for submission in student.submissions.all()[:20]
         ],
+        "rules": student.rules.select_related("facility", "term"),
         "placements": student.placements.current().in_full(),
     }
     return render(request, "students/detail.html", context)
@@ -114,4 +116,4 @@ def remove(request: Request, batch_id: int, student_id: int) -> HttpResponse:
 
 @for_administrators(POST)
 def class_links(request: Request, batch_id: int) -> HttpResponse:
-    return download(exports.class_links(actor=request.user, batch=get_batch(batch_id)))
+    return download(links_file(actor=request.user, batch=get_batch(batch_id)))

@@ -4,13 +4,21 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from placement.models import Upload
-from placement.office import exports, uploads
+from placement.office import uploads
+from placement.office.catalogue import catalogue_of
+from placement.office.exports.templates import upload_template
+from placement.tables import Hints
 from placement.web.access import GET, GET_OR_POST, Request, for_administrators
-from placement.web.forms.uploads import UploadForm
+from placement.web.forms.uploads import UploadForm, hints_from, name_questions
 from placement.web.shortcuts import download, get_batch, posted, reporting_refusals
 
 #: The page that each kind of upload fills.
-SECTIONS = {Upload.Kind.FACILITIES: "facilities", Upload.Kind.STUDENTS: "students"}
+SECTIONS = {
+    Upload.Kind.FACILITIES: "facilities",
+    Upload.Kind.STUDENTS: "students",
+    Upload.Kind.CHOICES: "students",
+    Upload.Kind.RULES: "rules",
+}
 
 
 def _kind(name: str) -> Upload.Kind:
@@ -32,7 +40,7 @@ def choose_file(request: Request, batch_id: int, kind: str) -> HttpResponse:
 
 @for_administrators(GET)
 def template(request: Request, batch_id: int, kind: str) -> HttpResponse:
-    return download(exports.upload_template(get_batch(batch_id), _kind(kind)))
+    return download(upload_template(get_batch(batch_id), _kind(kind)))
 
 
 @for_administrators(GET_OR_POST)
@@ -42,6 +50,13 @@ def preview(request: Request, batch_id: int, upload_id: int) -> HttpResponse:
         messages.info(request, _("That upload has been confirmed already, or has expired."))
         return redirect(batch)
     section = SECTIONS[Upload.Kind(upload.kind)]
+    if action := request.POST.get("action"):
+        hints = Hints()
+        if action == "reread":
+            said = Hints.from_json(upload.hints)
+            hints = hints_from(request.POST, said, uploads.plan_upload(upload).reading)
+        uploads.set_hints(upload=upload, hints=hints)
+        return redirect(request.path)
     if request.method == "POST":
         with reporting_refusals(request):
             digest = request.POST.get("digest", "")
@@ -50,5 +65,16 @@ def preview(request: Request, batch_id: int, upload_id: int) -> HttpResponse:
             messages.success(request, _("%(added)d added, %(changed)d changed.") % counts)
             return redirect(section, batch.pk)
         return redirect(request.path)
-    context = {"batch": batch, "upload": upload, "plan": uploads.plan_upload(upload)}
+    plan, catalogue = uploads.plan_upload(upload), catalogue_of(batch)
+    known = {"facility": list(catalogue.by_name), "term": catalogue.terms, "type": catalogue.types}
+    context = {
+        "batch": batch,
+        "upload": upload,
+        "plan": plan,
+        "reading": plan.reading,
+        "has_hints": Hints.from_json(upload.hints) != Hints(),
+        "questions": [
+            (field, each, known.get(each.kind)) for field, each in name_questions(plan.reading)
+        ],
+    }
     return render(request, "uploads/preview.html", context | {"section": section})

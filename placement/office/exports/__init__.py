@@ -1,0 +1,31 @@
+"""Files that the office hands out."""
+
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from placement.tables.handouts.archives import file_stem
+
+CONTENT_TYPES = {
+    ".csv": "text/csv; charset=utf-8",
+    ".ics": "text/calendar; charset=utf-8",
+    ".json": "application/json",
+    ".pdf": "application/pdf",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".zip": "application/zip",
+}
+
+
+@dataclass(frozen=True)
+class Export:
+    #: What it is about, in anyone's words, and the rest of its name, in the product's.
+    subject: str
+    ending: str
+    data: bytes
+
+    @property
+    def name(self) -> str:
+        return f"{file_stem(self.subject)}-{self.ending}"
+
+    @property
+    def content_type(self) -> str:
+        return CONTENT_TYPES[PurePath(self.ending).suffix]

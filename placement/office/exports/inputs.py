@@ -1,0 +1,50 @@
+"""A problem as files for ``placement solve``, which is how an office answers an appeal."""
+
+import solver
+from placement.models import Batch, Run
+from placement.office.exports import Export
+from placement.office.snapshots import from_snapshot, problem_of, roster_of
+from placement.tables import choices_table, facilities_table, roster_table, rules_table, write_csv
+from placement.tables.handouts.archives import write_zip
+
+INSTRUCTIONS = """\
+To find the roster again from these files, run this in their folder:
+
+placement solve facilities.csv choices.csv{rules} --weights {weights} --ties {ties} --seed {seed} \
+--time-limit {time_limit} --out again.csv
+
+The same version of the solver ({version}) gives the same roster, unless time runs out.
+"""
+
+
+def batch_inputs(batch: Batch) -> Export:
+    """The inputs as they are now."""
+    files = _files(problem_of(batch), batch, solver.VERSION)
+    return Export(batch.name, "inputs.zip", write_zip(files))
+
+
+def run_inputs(run: Run) -> Export:
+    """The inputs as they were at the run's start, and the roster that it found."""
+    problem = from_snapshot(run.inputs)
+    files = _files(problem, run, run.solver_version or solver.VERSION)
+    if run.has_roster:
+        files.append(("roster", ".csv", write_csv(*roster_table(problem, roster_of(run)))))
+    return Export(run.batch.name, f"run-{run.number}-inputs.zip", write_zip(files))
+
+
+def _files(
+    problem: solver.Problem, settings: Batch | Run, version: str
+) -> list[tuple[str, str, bytes]]:
+    tables = {"facilities": facilities_table, "choices": choices_table}
+    if problem.rules:
+        tables["rules"] = rules_table
+    instructions = INSTRUCTIONS.format(
+        rules=" --rules rules.csv" if problem.rules else "",
+        weights=",".join(map(str, problem.weights)),
+        ties=settings.ties,
+        seed=settings.seed,
+        time_limit=settings.time_limit,
+        version=version,
+    )
+    files = [(name, ".csv", write_csv(*table(problem))) for name, table in tables.items()]
+    return [*files, ("README", ".txt", instructions.encode())]

@@ -1,0 +1,138 @@
+"""A published roster, in each of its forms."""
+
+import uuid
+from collections.abc import Iterable
+from itertools import groupby
+
+from django.utils.translation import gettext as _
+
+from placement.models import Facility, Placement, RosterVersion, School, Student
+from placement.office.catalogue import catalogue_of
+from placement.office.exports import Export
+from placement.office.wording import moment
+from placement.tables import write_csv
+from placement.tables.handouts.archives import write_zip
+from placement.tables.handouts.book import Line, Period, RosterBook, Site
+from placement.tables.handouts.calendars import Stay, write_calendar
+from placement.tables.handouts.facility_lists import facility_lists
+from placement.tables.handouts.workbook import roster_workbook
+
+#: The ending of each file that covers the whole roster.
+FORMS = ("roster.xlsx", "roster.csv", "facilities.zip", "calendars.zip")
+EVENT_NAMESPACE = uuid.UUID("6d1f1b0e-52c5-4b5e-9f0a-3a5c1f7c9d42")
+
+
+def export_roster(version: RosterVersion, form: str, *, with_ranks: bool) -> Export:
+    if form == "calendars.zip":
+        data = _calendars(version)
+    else:
+        book = _book(version, with_ranks=with_ranks)
+        if form == "facilities.zip":
+            pdfs = zip(book.sites, facility_lists(book, book.sites, _footer(version)), strict=True)
+            data = write_zip((site.name, ".pdf", pdf) for site, pdf in pdfs)
+        else:
+            data = {"roster.xlsx": roster_workbook, "roster.csv": _csv}[form](book)
+    return Export(version.batch.name, f"v{version.number}-{form}", data)
+
+
+def facility_list(version: RosterVersion, facility: Facility) -> Export:
+    book = _book(version, with_ranks=False, facility=facility)
+    (pdf,) = facility_lists(book, book.sites, _footer(version))
+    return Export(facility.name, f"v{version.number}.pdf", pdf)
+
+
+def student_calendar(version: RosterVersion, student: Student) -> Export:
+    placements = version.placements.filter(student=student).in_full()
+    return Export(version.batch.name, "placements.ics", _calendar(version, placements))
+
+
+def _book(
+    version: RosterVersion, *, with_ranks: bool, facility: Facility | None = None
+) -> RosterBook:
+    batch, school = version.batch, School.get()
+    catalogue, placements = catalogue_of(batch), version.placements
+    entries = [entry for entry in catalogue.entries if str(entry.id) in version.places]
+    if facility:
+        entries = [catalogue.by_id[facility.pk]]
+        placements = placements.filter(offering__facility=facility)
+    rows = placements.order_by("student__number", "term__position").values_list(
+        "student__number",
+        "student__name",
+        "student__user__email",
+        "term__position",
+        "offering__facility__name",
+        "rank",
+    )
+    lines = [Line(number, name, email or "", *rest) for number, name, email, *rest in rows]  # type: ignore[arg-type]
+    return RosterBook(
+        title=f"{school.name} · {batch.name}",
+        terms=[Period(term.name, term.starts_on, term.ends_on) for term in catalogue.terms],
+        sites=[
+            Site(entry.name, entry.type.name, version.places[str(entry.id)]) for entry in entries
+        ],
+        lines=lines,
+        summary={
+            "School": school.name,
+            "Batch": batch.name,
+            "Version": version.number,
+            "Made by": version.note,
+            "Approved by": str(version.approved_by),
+            "Approved at": version.approved_at.astimezone(school.zone),
+            "Time zone": school.time_zone,
+            "Seed": batch.seed,
+            "Students": len(lines) // len(catalogue.terms),
+            "Score": version.score,
+        },
+        with_ranks=with_ranks,
+    )
+
+
+def _csv(book: RosterBook) -> bytes:
+    types = {site.name: site.type for site in book.sites}
+    header = ["Student", "Name", "Term", "Type", "Facility", "Rank"]
+    width = len(header) if book.with_ranks else len(header) - 1
+    rows = (
+        (
+            line.student,
+            line.name,
+            book.terms[line.term].name,
+            types[line.facility],
+            line.facility,
+            line.rank,
+        )
+        for line in book.lines
+    )
+    return write_csv(header[:width], (row[:width] for row in rows))
+
+
+def _footer(version: RosterVersion) -> str:
+    words = {"number": version.number, "when": moment(version.approved_at)}
+    return _("Roster version %(number)d, approved %(when)s") % words
+
+
+def _calendars(version: RosterVersion) -> bytes:
+    placements = version.placements.in_full().select_related("student")
+    ordered = placements.order_by("student", "term__position").iterator()
+    return write_zip(
+        (student.number, ".ics", _calendar(version, own))
+        for student, own in groupby(ordered, lambda placement: placement.student)
+    )
+
+
+def _calendar(version: RosterVersion, placements: Iterable[Placement]) -> bytes:
+    stays = []
+    for placement in placements:
+        facility, term = placement.offering.facility, placement.term
+        # The seed keeps these ids apart from another school's.
+        key = f"{version.batch.seed}/{placement.student_id}/{term.pk}"
+        stays.append(
+            Stay(
+                uid=str(uuid.uuid5(EVENT_NAMESPACE, key)),
+                title=f"{facility.name} ({placement.offering.type.name})",
+                starts_on=term.starts_on,
+                ends_on=term.ends_on,
+                location=facility.location,
+                description=f"{version.batch.name}, {term.name}\n{facility.contact}".strip(),
+            )
+        )
+    return write_calendar(stays, version=version.number, approved_at=version.approved_at)

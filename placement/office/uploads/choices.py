@@ -1,0 +1,53 @@
+from django.utils.translation import gettext as _
+
+from placement.models import Batch, Student, Submission
+from placement.office.catalogue import Catalogue, catalogue_of
+from placement.office.submissions import next_submission, write_submissions
+from placement.office.uploads.plan import Plan
+from placement.office.wording import some_of
+from placement.tables import Hints, Source, read_choices
+
+
+def plan_choices(batch: Batch, source: Source, hints: Hints) -> Plan:
+    catalogue = catalogue_of(batch)
+    students = {s.number: s for s in batch.students.select_related("submission", "user")}
+    placed = set(batch.students.exclude(placements=None).values_list("pk", flat=True))
+    reading = read_choices(
+        source,
+        terms=catalogue.term_names,
+        facilities=catalogue.solver_facilities(),
+        students=list(students),
+        choice_count=batch.choice_count,
+        hints=hints,
+    )
+    submissions: list[Submission] = []
+    plan = Plan(
+        source.name, reading, lambda actor: write_submissions(actor, batch, catalogue, submissions)
+    )
+    own = []
+    for row in reading.rows:
+        student, choices = students[row.student], [catalogue.ids(each) for each in row.choices]
+        current = student.submission
+        # A row with no choices erases nothing.
+        if not choices or (current and current.choices == choices):
+            plan.unchanged += 1
+        elif student.withdrawn:
+            plan.skip(row.row, _("%(student)s is withdrawn.") % {"student": student})
+        elif student.pk in placed:
+            text = _("%(student)s has been placed, so their choices are final.")
+            plan.refuse(row.row, text % {"student": student})
+        else:
+            submissions.append(next_submission(student, choices, by_office=True))
+            (plan.changed if current else plan.added).append(_describe(student, catalogue, choices))
+            if current and not current.by_office:
+                own.append(str(student))
+    if own:
+        text = _("This replaces what these students submitted themselves: %(names)s.")
+        plan.notes.append(text % {"names": some_of(own)})
+    return plan
+
+
+def _describe(student: Student, catalogue: Catalogue, choices: list[list[int]]) -> str:
+    ranked = (f"{rank}. {' / '.join(catalogue.names(ids))}" for rank, ids in enumerate(choices, 1))
+    replaced = f" ({_('replaces')} {student.submission})" if student.submission else ""
+    return f"{student}{replaced}: {'; '.join(ranked)}"

@@ -1,0 +1,54 @@
+from django.utils.translation import gettext as _
+
+import solver
+from placement.models import Batch, Rule, User
+from placement.office.catalogue import catalogue_of
+from placement.office.rules import save_rule
+from placement.office.uploads.plan import Plan
+from placement.tables import Hints, Source, read_rules
+
+LONGEST_REASON = 2000
+
+
+def plan_rules(batch: Batch, source: Source, hints: Hints) -> Plan:
+    catalogue = catalogue_of(batch)
+    terms = {term.name: term for term in catalogue.terms}
+    students = {student.number: student for student in batch.students.all()}
+    stored = Rule.objects.filter(student__batch=batch).values_list(
+        "student__number", "kind", "facility__name", "term__name", "reason"
+    )
+    reasons = {solver.Rule(*rule): reason for *rule, reason in stored}  # type: ignore[arg-type]
+    reading = read_rules(
+        source,
+        terms=catalogue.term_names,
+        facilities=catalogue.solver_facilities(),
+        students=list(students),
+        hints=hints,
+    )
+    to_save: list[Rule] = []
+
+    def apply(actor: User) -> None:
+        for rule in to_save:
+            fields = ("student", "kind", "facility", "term", "reason")
+            save_rule(actor=actor, **{field: getattr(rule, field) for field in fields})
+
+    plan = Plan(source.name, reading, apply)
+    for row in reading.rows:
+        if len(row.reason) > LONGEST_REASON:
+            plan.refuse(
+                row.row, _("A reason has at most %(most)d characters.") % {"most": LONGEST_REASON}
+            )
+        if row.rule in reasons and row.reason in {"", reasons[row.rule]}:
+            plan.unchanged += 1
+            continue
+        rule = Rule(
+            student=students[row.rule.student],
+            kind=row.rule.kind,
+            facility=catalogue.by_name[row.rule.facility].facility,
+            term=terms[row.rule.term] if row.rule.term else None,
+            reason=row.reason,
+        )
+        to_save.append(rule)
+        line = f"{rule.student}: {rule}" + (f" ({rule.reason})" if rule.reason else "")
+        (plan.changed if row.rule in reasons else plan.added).append(line)
+    return plan

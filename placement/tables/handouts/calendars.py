@@ -1,0 +1,38 @@
+"""A student's placements as an iCalendar file."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from icalendar import Calendar, Event
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stay:
+    #: The same for a student and term in every version, so an import updates the event.
+    uid: str
+    title: str
+    starts_on: date
+    ends_on: date
+    location: str
+    description: str
+
+
+def write_calendar(stays: Iterable[Stay], *, version: int, approved_at: datetime) -> bytes:
+    calendar = Calendar()
+    calendar.add("prodid", "-//Placement Office//Roster//EN")
+    calendar.add("version", "2.0")
+    for stay in stays:
+        event = Event()
+        event.add("uid", stay.uid)
+        # A calendar takes an event that it already has only if its sequence is higher.
+        event.add("sequence", version)
+        event.add("dtstamp", approved_at)
+        event.add("summary", stay.title)
+        event.add("dtstart", stay.starts_on)
+        event.add("dtend", stay.ends_on + timedelta(days=1))  # The end is exclusive.
+        event.add("location", stay.location)
+        event.add("description", stay.description)
+        event.add("transp", "TRANSPARENT")
+        calendar.add_component(event)
+    return bytes(calendar.to_ical())

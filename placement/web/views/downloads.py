@@ -1,0 +1,56 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from placement.models import Facility
+from placement.office.exports import inputs, rosters
+from placement.web.access import GET, Request, for_administrators, for_students, for_the_office
+from placement.web.shortcuts import download, get_batch, get_student, reporting_refusals
+from placement.web.views.my import get_me
+from placement.web.views.rosters import get_version
+from placement.web.views.runs import get_run
+
+
+@for_the_office(GET)
+def roster(request: Request, batch_id: int, number: int, form: str) -> HttpResponse:
+    if form not in rosters.FORMS:
+        raise Http404
+    with_ranks = request.user.is_administrator
+    return download(
+        rosters.export_roster(get_version(batch_id, number), form, with_ranks=with_ranks)
+    )
+
+
+@for_the_office(GET)
+def facility_list(request: Request, batch_id: int, number: int, facility_id: int) -> HttpResponse:
+    version = get_version(batch_id, number)
+    if str(facility_id) not in version.places:
+        raise Http404
+    facility = get_object_or_404(Facility, pk=facility_id, offerings__batch=batch_id)
+    return download(rosters.facility_list(version, facility))
+
+
+@for_the_office(GET)
+def student_calendar(request: Request, batch_id: int, number: int, student_id: int) -> HttpResponse:
+    version, student = get_version(batch_id, number), get_student(batch_id, student_id)
+    return download(rosters.student_calendar(version, student))
+
+
+@for_students(GET)
+def my_calendar(request: Request, batch_id: int) -> HttpResponse:
+    student = get_me(request, batch_id)
+    if student.withdrawn:
+        raise Http404
+    return download(rosters.student_calendar(get_version(batch_id, student.batch.version), student))
+
+
+@for_administrators(GET)
+def batch_inputs(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    with reporting_refusals(request):
+        return download(inputs.batch_inputs(batch))
+    return redirect(batch)
+
+
+@for_administrators(GET)
+def run_inputs(request: Request, batch_id: int, number: int) -> HttpResponse:
+    return download(inputs.run_inputs(get_run(batch_id, number)))
