@@ -2,7 +2,6 @@
 
 from solver.capacities import check_capacities
 from solver.check import InvalidRoster, check_roster
-from solver.held_terms import hold_terms
 from solver.pipeline import VERSION, solve
 from solver.problem import (
     MAX_CHOICES,
@@ -43,6 +42,5 @@ __all__ = [
     "Ties",
     "check_capacities",
     "check_roster",
-    "hold_terms",
     "solve",
 ]

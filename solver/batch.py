@@ -30,6 +30,7 @@ class Batch:
     students: list[str]
     facilities: list[str]
     terms: list[str]
+    types: list[str]
     type_of: Ints  # [facility]
     capacities: Ints  # [facility, term]
     minimums: Ints  # [facility, term]
@@ -44,7 +45,7 @@ class Batch:
     @property
     def submitted(self) -> Mask:
         """Whether each group has any choice."""
-        submitted: Mask = (self.choices >= 0).any(axis=(1, 2))
+        submitted: Mask = self.choices.max(axis=(1, 2), initial=-1) >= 0
         return submitted
 
     def without_choices(self) -> Self:
@@ -101,6 +102,7 @@ def draw_batch(problem: Problem, seed: int) -> Batch:
         students=students,
         facilities=facilities,
         terms=terms,
+        types=types,
         type_of=type_of,
         capacities=table(facility.capacities for facility in drawn),
         minimums=table(facility.minimums or [0] * len(terms) for facility in drawn),

@@ -5,9 +5,10 @@ exact integers. Both engines run on one thread and are never told the time, so t
 answer only by stopping it.
 """
 
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from math import inf
-from threading import Thread
+from typing import Any
 
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as ortools
@@ -19,6 +20,7 @@ from solver.program import Program
 
 # Its duals are checked here, so GLOP need not hold back an answer that it finds imprecise.
 GLOP_PARAMETERS = "change_status_to_imprecise:false"
+DUAL_SIMPLEX = "use_dual_simplex:true perturb_costs_in_dual_simplex:true"
 CP_SAT_PARAMETERS = "num_workers:1 linearization_level:2 catch_sigint_signal:false"
 
 
@@ -30,19 +32,22 @@ class Search:
     complete: bool
 
 
-def solve_lp(program: Program, clock: Clock) -> tuple[Floats, Floats] | None:
+def solve_lp(
+    program: Program, clock: Clock, *, dual_simplex: bool = False
+) -> tuple[Floats, Floats] | None:
     """An optimal vertex and its duals, or None if the program has no solution."""
     core = _Core.of(program)
     if core is None:
         return None
-    engine = _run("glop", GLOP_PARAMETERS, core.model(), clock)
+    parameters = f"{GLOP_PARAMETERS} {DUAL_SIMPLEX if dual_simplex else ''}"
+    engine = _run("glop", parameters, core.model(), clock)
     if engine.status() == ortools.SolveStatus.INFEASIBLE:
         return None
     if engine.status() != ortools.SolveStatus.OPTIMAL:
         raise OutOfTime if clock.expired else _failure("GLOP", engine)
     duals = np.zeros_like(program.totals)
     duals[core.rows] = engine.dual_values()
-    return core.solution(engine.variable_values()), duals
+    return core.solution(np.asarray(engine.variable_values())), duals
 
 
 def solve_mip(program: Program, clock: Clock, effort: float = inf) -> Search:
@@ -86,9 +91,9 @@ class _Core:
         rows = np.flatnonzero(is_touched)
         return cls(program, columns, rows, matrix[rows], totals[rows])
 
-    def model(self) -> ortools.ModelBuilderHelper:
+    def model(self) -> Any:
         program, columns = self.program, self.columns
-        model = ortools.ModelBuilderHelper()
+        model: Any = ortools.ModelBuilderHelper()  # Its stubs misdeclare array arguments.
         model.fill_model_from_sparse_data(
             program.lower[columns],
             program.upper[columns],
@@ -113,18 +118,16 @@ def _run(
     clock.check()
     engine = ortools.ModelSolverHelper(name)
     engine.set_solver_specific_parameters(parameters)
-    thread = Thread(target=engine.solve, args=(model,), name=name)
-    try:
-        thread.start()
-        thread.join(POLL_INTERVAL / 2)
-        while thread.is_alive():
-            clock.check()
-            thread.join(POLL_INTERVAL / 2)
-    except OutOfTime:
-        pass  # An interrupted search still gives its best solution.
-    finally:
-        engine.interrupt_solve()
-        thread.join()
+    with ThreadPoolExecutor(max_workers=1) as executor:
+        try:
+            solving = executor.submit(engine.solve, model)
+            while wait([solving], timeout=POLL_INTERVAL / 2).not_done:
+                clock.check()
+        except OutOfTime:
+            pass  # An interrupted search still gives its best solution.
+        finally:
+            engine.interrupt_solve()
+    solving.result()
     return engine
 
 

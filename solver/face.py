@@ -109,4 +109,4 @@ def _within_gap(network: Network, schedules: Ints, bound: Bound, score: int) -> 
     surpluses = network.weights[network.placements] - prices[network.tails[network.placements]]
     totals, group = surpluses[schedules].sum(axis=1), network.locate(schedules[:, 0])[2]
     regrets = highest_by(group, totals, len(network.sizes))[group] - totals
-    return schedules[regrets <= bound.value - score]
+    return np.compress(regrets <= bound.value - score, schedules, axis=0)

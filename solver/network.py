@@ -180,18 +180,17 @@ def _assemble(
     seats, pool_nodes, sides, cell_nodes, counters, (source, sink) = (
         np.arange(start, stop) for start, stop in pairwise(accumulate(counts, initial=0))
     )
-    sides, counters = sides.reshape(2, terms, groups), counters.reshape(2, 1, groups)
-    type_nodes, term_nodes = sides
+    type_nodes, term_nodes = np.split(sides.reshape(-1, groups), 2)
     split_heads = np.stack(np.broadcast_arrays(type_nodes[None, :], term_nodes[:, None]))
     fed = np.concatenate([seats[:0], *pools])
     feed_heads = np.repeat(pool_nodes, [len(pool) for pool in pools])
     blocks = (
         _arcs(source, seats, batch.minimums.ravel(), capacities),
-        _arcs(fed, feed_heads, 0, capacities[fed]),
+        _arcs(fed, feed_heads, 0, len(batch.students)),
         _arcs(origins, cell_nodes[cells], 0, sizes[cells % groups], gain=2, weight=weights),
         _arcs(cell_nodes.reshape(terms, terms, groups), split_heads, 0, sizes),
-        _arcs(sides, counters, sizes, sizes),
-        _arcs(counters, sink, terms * sizes, terms * sizes),
+        _arcs([type_nodes, term_nodes], counters.reshape(2, 1, groups), sizes, sizes),
+        _arcs(counters.reshape(2, groups), sink, terms * sizes, terms * sizes),
     )
     tails, heads, lower, upper, gains, weights = np.concatenate(blocks, axis=1)
     ends = accumulate((block.shape[1] for block in blocks), initial=0)

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from solver.arrays import Floats
 from solver.batch import Batch, draw_batch
 from solver.capacities import check_capacities
 from solver.check import check_roster
@@ -14,7 +16,7 @@ from solver.clock import Clock, OutOfTime
 from solver.face import optimal_face
 from solver.fallback import quick_plan
 from solver.lagrangian import lagrangian_bound
-from solver.network import equal_split_program, pooled_network
+from solver.network import Network, equal_split_program, pooled_network
 from solver.polish import polish
 from solver.prices import estimate_prices
 from solver.problem import Problem
@@ -30,6 +32,19 @@ VERSION = "2"
 DEFAULT_SETTINGS = Settings()
 # Finding the loaded BLAS libraries takes longer than a small solve, so it is done once.
 _THREAD_POOLS = ThreadpoolController()
+
+
+@dataclass(slots=True)
+class _Progress:
+    """What the search knows so far, so that the time limit can strike at any point."""
+
+    network: Network
+    prices: Floats | None = None
+    plan: Plan | None = None
+    #: No plan is worth more, in the batch's units.
+    ceiling: float = inf
+    seconds_to_optimum: float | None = None
+    unproven_tie_level: str | None = FIRST_LEVEL
 
 
 def solve(
@@ -73,80 +88,67 @@ def _solve(
     if problem.rules and (reasons := check_rules(problem, batch, clock)):
         return Result(status=Status.INFEASIBLE, reasons=reasons)
 
-    run = _Run(batch, clock, enter)
+    progress = _Progress(pooled_network(batch))
     with suppress(OutOfTime), clock.keeping_back(_fallback_seconds(batch, settings)):
-        run.find_best_score()
-        run.break_ties(Ties(settings.ties))
-    plan, bound = run.best_so_far()
+        _search(batch, progress, Ties(settings.ties), clock, enter)
+    network, plan, ceiling = progress.network, progress.plan, progress.ceiling
+    if plan is None:
+        clock.check()
+        prices = np.zeros(network.seats) if progress.prices is None else progress.prices
+        ceiling = min(ceiling, lagrangian_bound(network, prices).floor)
+        plan = quick_plan(batch, network, prices, clock)
 
     enter(Stage.CHECK)
-    roster = batch.name_roster(deal_seats(run.network, plan, batch.group_of), problem)
-    score, bound = check_roster(problem, roster), bound * batch.unit
-    if score > bound or (run.seconds_to_optimum and score < bound):
+    roster = batch.name_roster(deal_seats(network, plan, batch.group_of), problem)
+    score, bound = check_roster(problem, roster), int(ceiling) * batch.unit
+    seconds_to_optimum = progress.seconds_to_optimum
+    if score > bound or (score < bound and seconds_to_optimum is not None):
         raise RuntimeError(f"The check gives a score of {score}, against a bound of {bound}.")
+    if score == bound and seconds_to_optimum is None:
+        seconds_to_optimum = clock.elapsed
     has_ties = settings.ties != Ties.NONE and batch.submitted.any()
     return Result(
         status=Status.OPTIMAL if score == bound else Status.FEASIBLE,
         roster=roster,
         score=score,
         bound=bound,
-        unproven_tie_level=run.unproven_tie_level if has_ties else None,
-        seconds_to_optimum=run.seconds_to_optimum or (clock.elapsed if score == bound else None),
+        unproven_tie_level=progress.unproven_tie_level if has_ties else None,
+        seconds_to_optimum=seconds_to_optimum,
     )
+
+
+def _search(
+    batch: Batch, progress: _Progress, ties: Ties, clock: Clock, enter: Callable[[Stage], None]
+) -> None:
+    """Prove the best score, then break the ties. A roster is known to exist."""
+    network = progress.network
+    clock.check()
+    program = equal_split_program(network)
+
+    enter(Stage.LP)
+    progress.prices = estimate_prices(network, clock)
+    vertex, bound = solve_relaxation(network, program, progress.prices, clock)
+
+    enter(Stage.POLISH)
+    outcome = polish(program, vertex, bound, clock)
+    progress.ceiling = outcome.ceiling
+    if outcome.solution is None:
+        raise OutOfTime
+    progress.plan = plan_flows(network, outcome.solution)
+    if not outcome.proven:
+        raise OutOfTime
+    progress.seconds_to_optimum = clock.elapsed
+
+    enter(Stage.TIES)
+    if ties != Ties.NONE and batch.submitted.any():
+        face = optimal_face(network, program, bound, int(outcome.value), batch.submitted, clock)
+        tie_break = TieBreak(batch, network, progress.plan, clock)
+        with suppress(OutOfTime):
+            tie_break.run(ties, face)
+        progress.plan, progress.unproven_tie_level = tie_break.plan, tie_break.unproven_level
 
 
 def _fallback_seconds(batch: Batch, settings: Settings) -> float:
     """Enough time for a quick roster and its check, but never most of the limit."""
-    return min(0.1 + 5e-5 * len(batch.students) * len(batch.terms) ** 0.5, settings.time_limit / 2)
-
-
-class _Run:
-    """What is known so far, so that the time limit can strike at any point."""
-
-    def __init__(self, batch: Batch, clock: Clock, enter: Callable[[Stage], None]) -> None:
-        self._batch, self._clock, self._enter = batch, clock, enter
-        self.network = pooled_network(batch)
-        clock.check()
-        self._program = equal_split_program(self.network)
-        self._prices = np.zeros(self.network.seats)
-        self._plan: Plan | None = None
-        self._ceiling: int | None = None
-        self.seconds_to_optimum: float | None = None
-        self.unproven_tie_level: str | None = FIRST_LEVEL
-
-    def find_best_score(self) -> None:
-        network, program, clock = self.network, self._program, self._clock
-        self._enter(Stage.LP)
-        self._prices = estimate_prices(network, clock)
-        vertex, self._bound = solve_relaxation(network, program, self._prices, clock)
-        self._enter(Stage.POLISH)
-        outcome = polish(program, vertex, self._bound, clock)
-        self._ceiling = int(outcome.ceiling)
-        if outcome.solution is not None:
-            self._plan = plan_flows(network, outcome.solution)
-        if not outcome.proven:
-            raise OutOfTime
-        self.seconds_to_optimum = clock.elapsed
-
-    def break_ties(self, policy: Ties) -> None:
-        self._enter(Stage.TIES)
-        batch, network, clock = self._batch, self.network, self._clock
-        if policy == Ties.NONE or not batch.submitted.any():
-            return
-        assert self._plan is not None and self._ceiling is not None
-        face = optimal_face(
-            network, self._program, self._bound, self._ceiling, batch.submitted, clock
-        )
-        tie_break = TieBreak(batch, network, self._plan, clock)
-        try:
-            tie_break.run(policy, face)
-        finally:
-            self._plan, self.unproven_tie_level = tie_break.plan, tie_break.unproven_level
-
-    def best_so_far(self) -> tuple[Plan, int]:
-        ceiling = self._ceiling
-        if ceiling is None:
-            self._clock.check()
-            ceiling = lagrangian_bound(self.network, self._prices).floor
-        plan = self._plan or quick_plan(self._batch, self.network, self._prices, self._clock)
-        return plan, ceiling
+    needed = 0.1 + len(batch.students) * (50 + 15 * len(batch.terms)) * 1e-6
+    return min(needed, settings.time_limit / 2)

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from solver.arrays import Floats, highest_by
+from solver.arrays import Floats, Ints, highest_by
 from solver.clock import Clock, OutOfTime
 from solver.network import Network
 
@@ -85,7 +85,7 @@ def _kernels(
     """exp(reduced cost / temperature), from origins to cells and from seats to origins."""
 
     def kernel(
-        costs: Floats, rows: Floats, columns: Floats, shape: tuple[int, int]
+        costs: Floats, rows: Ints, columns: Ints, shape: tuple[int, int]
     ) -> sparse.coo_array:
         entries = np.exp(np.maximum(costs / temperature, -MAX_EXPONENT))
         return sparse.coo_array((entries, (rows, columns)), shape=shape)

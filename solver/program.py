@@ -52,7 +52,7 @@ class Program:
     owners: Ints
 
     def value(self, solution: Floats) -> int:
-        return round(self.objective @ solution)
+        return round(float(self.objective @ solution))
 
     def admits(self, solution: Floats) -> bool:
         within_limits = (self.lower <= solution).all() and (solution <= self.upper).all()

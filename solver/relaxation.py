@@ -17,6 +17,8 @@ MARGIN = 0.15
 RADIUS = 0.05
 #: Up to this many, a group's schedules make a faster LP than its arcs do.
 FEW_SCHEDULES = 20
+#: From this many schedules on, and up to three terms, the dual simplex beats the primal.
+MANY_SCHEDULES = 10_000
 
 
 def solve_relaxation(
@@ -32,28 +34,39 @@ def solve_relaxation(
     left_out = lagrangian_bound(network, prices).slopes < -margin
     left_out[network.supplies] = False
     while True:
-        arcs = np.flatnonzero(~left_out[network.placements])
-        schedules = list_schedules(network, arcs, FEW_SCHEDULES, clock)
-        master, columns = reformulate(network, program.holding(left_out, program.lower), schedules)
-        solved = solve_lp(_boxed(master, network, prices, radius), clock)
-        assert solved, "trading seats makes any flow feasible"
-        vertex, duals = solved
-        flows, trades = columns.flows(vertex), vertex[len(master.objective) :]
-        prices = duals[: network.seats]
-        bound = lagrangian_bound(network, prices)
+        restricted = program.holding(left_out, program.lower)
+        flows, traded, duals = _solve_in_box(network, restricted, prices, radius, clock)
+        bound = lagrangian_bound(network, duals)
         wanted = left_out & (bound.slopes >= -margin)
-        if trades.max() > WHOLE:
-            radius *= 2
+        if traded:
+            prices, radius = duals, radius * 2
         elif bound.value - program.objective @ flows < 1e-3 or not wanted.any():
             return flows, bound
+        else:
+            # The box held optimal duals, but GLOP's lie in a corner, out where other arcs matter.
+            radius /= 3
         left_out &= ~wanted
 
 
-def _boxed(program: Program, network: Network, prices: Floats, radius: float) -> Program:
-    """Let seats be bought for a little over their price, and sold for a little under it."""
-    seats = sparse.eye_array(len(program.totals), network.seats, format="csc")
-    return program.with_columns(
+def _solve_in_box(
+    network: Network, program: Program, prices: Floats, radius: float, clock: Clock
+) -> tuple[Floats, bool, Floats]:
+    """Solve while seats can be bought for a little over their price and sold for a little under.
+
+    Returns the flows, whether any seat was traded, and the seats' duals.
+    """
+    arcs = np.flatnonzero(program.upper[network.placements])
+    schedules = list_schedules(network, arcs, FEW_SCHEDULES, clock)
+    master, columns = reformulate(network, program, schedules)
+    seats = sparse.eye_array(len(master.totals), network.seats, format="csc")
+    boxed = master.with_columns(
         sparse.hstack([-seats, seats]),
         upper=np.full(2 * network.seats, network.sizes.sum() + 1.0),
         objective=np.append(-prices, prices) - radius,
     )
+    is_long_and_thin = network.terms <= 3 and len(schedules) > MANY_SCHEDULES
+    solved = solve_lp(boxed, clock, dual_simplex=is_long_and_thin)
+    assert solved, "trading seats makes any flow feasible"
+    vertex, duals = solved
+    traded = vertex[len(master.objective) :].max() > WHOLE
+    return columns.flows(vertex), bool(traded), duals[: network.seats]

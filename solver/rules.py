@@ -5,7 +5,7 @@ small.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
@@ -43,13 +43,8 @@ def _students_without_a_schedule(problem: Problem, batch: Batch, network: Networ
         if stuck[group_of[rule.student]]:
             rules_of.setdefault(rule.student, set()).add(_describe_rule(rule))
     for student, rules in sorted(rules_of.items()):
-        types_open = is_open[:, :, group_of[student]].any(axis=0)
-        closed = {
-            batch.facilities[facility] for facility in np.flatnonzero(~types_open[batch.type_of])
-        }
-        types = sorted(
-            {facility.type for facility in problem.facilities if facility.name in closed}
-        )
+        is_closed = is_open[:, :, group_of[student]].sum(axis=0) == 0
+        types = sorted(compress(batch.types, is_closed))
         lack = f"no place in {listed(types)}" if types else "no workable order of types"
         yield f"{student} is {listed(sorted(rules))}, which leaves them {lack}."
 
@@ -62,10 +57,8 @@ def _describe_rule(rule: Rule) -> str:
 def _smallest_change(network: Network, clock: Clock) -> tuple[Ints, Ints]:
     """The fewest places to add to open seats, and to waive from minimums, that give a roster."""
     program, students = equal_split_program(network), float(network.sizes.sum())
-    upper = program.upper.copy()
-    upper[network.feeds] = students
     seats = sparse.eye_array(len(program.totals), network.seats, format="csc")
-    elastic = replace(program, upper=upper).with_columns(
+    elastic = program.with_columns(
         sparse.hstack([-seats, seats]),
         upper=np.append(np.full(network.seats, students), program.lower[network.supplies]),
         objective=-np.ones(2 * network.seats),
@@ -74,7 +67,7 @@ def _smallest_change(network: Network, clock: Clock) -> tuple[Ints, Ints]:
     assert outcome, "with enough places, every student's schedule fits"
     if outcome.solution is None or not outcome.proven:
         raise OutOfTime
-    extra, waived = outcome.solution[len(upper) :].astype(int).reshape(2, -1)
+    extra, waived = outcome.solution[len(program.objective) :].astype(int).reshape(2, -1)
     return extra, waived
 
 

@@ -113,7 +113,7 @@ def _balances(
     network, terms = columns.network, columns.network.terms
     heights = np.where(np.bincount(columns.arc_owners, minlength=len(sizes)) > 0, 2 * terms, 1)
     first_row = network.origins + np.cumsum(heights) - heights
-    totals = np.append(np.zeros(network.origins), np.repeat(sizes, heights))
+    totals = np.append(np.zeros(network.origins), np.repeat(sizes, heights)).astype(float)
 
     def ones_in(*rows: Ints) -> sparse.csc_array:
         table = np.column_stack(rows)

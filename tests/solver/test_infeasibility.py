@@ -1,0 +1,109 @@
+"""When no roster exists, the reason is in the office's words."""
+
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+from solver import Facility, Problem, Rule, Status, Student, check_capacities, solve
+from tests.solver.cases import read_case
+from tests.solver.made_up import one_term
+from tests.solver.oracles import textbook_score
+
+
+def square(students, capacities, minimums=None):
+    """One facility for each type, named A, B, C..."""
+    minimums = minimums or [()] * len(capacities)
+    return Problem(
+        tuple(f"Term {term + 1}" for term in range(len(capacities))),
+        tuple(
+            Facility(name, f"Type {name}", tuple(most), tuple(least))
+            for name, most, least in zip("ABCD", capacities, minimums, strict=False)
+        ),
+        tuple(Student(f"S{index}") for index in range(students)),
+    )
+
+
+def reasons(problem):
+    result = solve(problem)
+    assert (result.status, result.roster) == (Status.INFEASIBLE, None)
+    return result.reasons
+
+
+@pytest.mark.parametrize(
+    ("problem", "reason"),
+    [
+        (
+            read_case("too-few-seats"),
+            "Rehabilitation has 2 places over all terms for 3 students: add 1.",
+        ),
+        (
+            square(2, [(2, 0), (2, 1)]),
+            "Term 2 has 1 place over all facilities for 2 students: add 1.",
+        ),
+        (
+            square(2, [(1, 2), (2, 2)], [(2, 0), ()]),
+            "A has a minimum of 2 in Term 1, but it has 1 place.",
+        ),
+        (
+            square(2, [(2, 2), (2, 2)], [(2, 1), ()]),
+            "Type A has minimums of 3 over all terms for 2 students: lower them by 1.",
+        ),
+        (
+            read_case("no-workable-order"),
+            "The places are in no workable order: Rehabilitation and Speciality must give "
+            "2 placements, but can give only 1, because in Term 1 a student can be in only one "
+            "place at a time.",
+        ),
+        (
+            square(1, [(1, 0), (1, 1)], [(), (1, 0)]),
+            "The places are in no workable order: Type A must give 1 placement, but can give "
+            "only 0, because in Term 1 the minimums of other types leave too few students free.",
+        ),
+    ],
+)
+def test_reasons_from_capacities_alone(problem, reason):
+    assert check_capacities(problem) == reasons(problem) == (reason,)
+
+
+def test_the_capacity_check_is_exact_without_rules():
+    verdicts = []
+    for seed in range(300):
+        random = Random(seed)
+        terms = range(random.randint(2, 4))
+        most = [[random.choice([0, 0, 1, 2, 3]) for _ in terms] for _ in terms]
+        least = [[random.choice([0, 0, 0, min(places, 2)]) for places in row] for row in most]
+        problem = square(random.randint(1, 3), most, least)
+        verdicts.append(not check_capacities(problem))
+        assert verdicts[-1] == (textbook_score(problem) is not None)
+    assert 30 < sum(verdicts) < 270
+
+
+def test_a_student_barred_from_a_whole_type():
+    assert reasons(read_case("barred-from-a-type")) == (
+        "S1 is barred from REH-01 and barred from REH-02, "
+        "which leaves them no place in Rehabilitation.",
+    )
+
+
+def test_two_pins_in_one_term():
+    rules = tuple(Rule("S0", "pin", facility, "Term 1") for facility in "AB")
+    assert reasons(replace(square(1, [(1, 1), (1, 1)]), rules=rules)) == (
+        "S0 is pinned to A in Term 1 and pinned to B in Term 1, "
+        "which leaves them no workable order of types.",
+    )
+
+
+def test_more_pins_than_places():
+    rules = [Rule(student, "pin", "X") for student in "AB"]
+    assert reasons(one_term({"X": 1, "Y": 5}, dict.fromkeys("AB", ()), rules)) == (
+        "The rules cannot all be kept. "
+        "They could be with 1 more place at X in Autumn (pinned there: A and B).",
+    )
+
+
+def test_a_bar_that_leaves_a_minimum_unmet():
+    problem = square(1, [(1, 1), (1, 1)], [(1, 0), ()])
+    assert reasons(replace(problem, rules=(Rule("S0", "bar", "A", "Term 1"),))) == (
+        "The rules cannot all be kept. They could be with a minimum lower by 1 at A in Term 1.",
+    )
