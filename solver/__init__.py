@@ -2,6 +2,7 @@
 
 from solver.capacities import check_capacities
 from solver.check import InvalidRoster, check_roster
+from solver.held_terms import hold_terms
 from solver.pipeline import VERSION, solve
 from solver.problem import (
     MAX_CHOICES,
@@ -42,5 +43,6 @@ __all__ = [
     "Ties",
     "check_capacities",
     "check_roster",
+    "hold_terms",
     "solve",
 ]

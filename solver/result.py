@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from solver.problem import InvalidProblem, Roster, is_whole
+from solver.problem import InvalidProblem, Roster, Rule, is_whole
 
 
 class Ties(StrEnum):
@@ -63,6 +63,18 @@ class Settings:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Repair:
+    """One step towards a roster: more places or a lower minimum somewhere, or a rule to remove."""
+
+    text: str
+    facility: str | None = None
+    term: str | None = None
+    add_places: int = 0
+    lower_minimum: int = 0
+    rule: Rule | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
     """The roster, score and bound are set when the status is optimal or feasible."""
 
@@ -75,6 +87,10 @@ class Result:
     unproven_tie_level: str | None = None
     #: Why no roster exists, as sentences in the office's words.
     reasons: tuple[str, ...] = ()
+    #: When no roster exists: a smallest set of steps that, taken together, give one.
+    repairs: tuple[Repair, ...] = ()
+    #: When rules are to blame: some that cannot all be kept, though any fewer of them could be.
+    clashing_rules: tuple[Rule, ...] = ()
     #: From the call to the proof of the score, if there is one.
     seconds_to_optimum: float | None = None
     seconds: float = 0.0
