@@ -57,7 +57,10 @@ def _choose_sheet(table: Table, sheets: list[Sheet], layout: Layout) -> tuple[Sh
         sheet, header = candidate
         has_rows = sheet.lines[-1].number > header.last_row
         is_named = bool(re.fullmatch(layout.sheet_name, words(sheet.name)))
-        return header.complete, not sheet.hidden, has_rows, is_named
+        if not header.complete:
+            # A list for drop-down menus has rows too, but it is not the table to be mended.
+            return False, not sheet.hidden, is_named, has_rows
+        return True, not sheet.hidden, has_rows, is_named
 
     best = max(found, key=lambda candidate: (merit(candidate), candidate[1].merit))
     table.sheet = best[0].name
@@ -82,11 +85,17 @@ def _split_at_header(table: Table, sheet: Sheet, header: Header, layout: Layout)
             table.error(message % {"row": header.last_row}, Line(other.last_row, []), code="header")
 
     header_keys = [fold(text) for text in header.texts if text]
-    is_qualtrics = any(line.cells[0].startswith(_QUALTRICS_IDS) for line in sheet.lines[:5])
+    is_qualtrics = any(
+        line.cells[0].startswith(_QUALTRICS_IDS) or "ResponseId" in line.cells
+        for line in sheet.lines[:5]
+    )
     for line in sheet.lines:
         if line.number < header.first_row:
             as_wide = len(line.filled) >= max(len(header_keys), 3)
-            table.skip(line, _("It is above the header."), warn=as_wide and not is_qualtrics)
+            # A heading that is merged over two rows stands in both.
+            is_merged = any(text and text == line.cell(c) for c, text in enumerate(header.texts))
+            may_be_data = as_wide and not (is_qualtrics or is_merged)
+            table.skip(line, _("It is above the header."), warn=may_be_data)
         elif line.number <= header.last_row:
             continue
         elif (

@@ -19,7 +19,6 @@ from placement.tables.text import tidy
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OUT_OF_ROOM = re.compile(rb"memory allocation|MemoryError|limit exceeded")
-_SCRIPT = Path(__file__).with_name("workbook_process.py")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -37,7 +36,9 @@ def read_workbook(data: bytes) -> list[Sheet]:
     }
     try:
         process = subprocess.run(
-            [sys.executable, "-P", _SCRIPT, json.dumps(allowance)],
+            [sys.executable, "-m", "workbook_process", json.dumps(allowance)],
+            # By its full name, it would import this package and Django first.
+            cwd=Path(__file__).parent,
             input=data,
             capture_output=True,
             timeout=limits.WORKBOOK_SECONDS,

@@ -169,6 +169,8 @@ def _count(table: Table, line: Line, column: int | None) -> int | None:
         return number
     if number is not None:
         message = _("%(value)s is above the limit of %(limit)d places.")
+    elif text.startswith("#") and is_mangled(text):
+        message = _("%(value)s is a formula that failed or has no saved result. Write the number.")
     elif _THOUSANDS.fullmatch(text):
         message = _("%(value)s could be thousands or a decimal. Write it with digits only.")
     else:
