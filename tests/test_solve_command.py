@@ -8,11 +8,12 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import openpyxl
 import pytest
 
 from placement.management.commands import solve as command
 from placement.tables import files, read_problem
-from solver import Result, Stage, Status, check_roster
+from solver import VERSION, Result, Stage, Status, check_roster
 from tests.shared import SHARED, needs_shared
 from tests.tables.support import INPUTS
 
@@ -138,7 +139,7 @@ def test_bad_options(solve, flags, words):
     assert words in run.stderr
 
 
-@pytest.mark.parametrize("out", ["absent/roster.csv", ".", "link.csv", "report.json", "r.xlsx"])
+@pytest.mark.parametrize("out", ["absent/roster.csv", ".", "link.csv", "report.json", "r.ods"])
 def test_a_bad_destination_is_refused_before_solving(solve, tmp_path, monkeypatch, out):
     choices = tmp_path / "choices.csv"
     choices.write_bytes(CLEAN["choices"].read_bytes())
@@ -198,6 +199,32 @@ def test_it_needs_no_settings_or_data_folder(tmp_path):
     process = run_python(tmp_path, "-m", "placement")
     assert (process.returncode, process.stderr) == (0, "")
     assert [path.name for path in tmp_path.iterdir()] == ["roster.csv"]
+
+
+def test_a_csv_run_loads_no_library_for_workbooks_or_pdfs(tmp_path):
+    script = "import sys; from placement import cli; cli.main(); print(*sys.modules)"
+    loaded = set(run_python(tmp_path, "-c", script).stdout.split())
+    assert "placement.tables" in loaded
+    assert not loaded & {"xlsxwriter", "python_calamine", "xlrd", "typst", "fontTools"}
+
+
+def test_a_workbook_holds_the_same_roster_and_how_it_was_found(solve, tmp_path):
+    flags = ["--seed", 10**17 + 1, "--ties=equal", "--weights=5,2,1"]
+    plain, run = solve(*flags), solve(*flags, out=tmp_path / "roster.XLSX")
+    book = openpyxl.load_workbook(io.BytesIO(run.roster))
+    rows = [[str(value or "") for value in row] for row in book.worksheets[0].values]
+    assert rows == list(csv.reader(io.StringIO(plain.roster.decode("utf-8-sig"))))
+    summary = dict(book["Summary"].values)
+    assert summary.pop("Solved at").year > 2000
+    expected = {"Status": "optimal", "Score": run.report["score"], "Bound": run.report["bound"]}
+    expected |= {"Seed": str(10**17 + 1), "Ties": "equal", "Weights": "5,2,1"}
+    assert summary.items() >= (expected | {"Solver version": VERSION}).items()
+
+
+def test_the_order_of_the_choices_does_not_show_in_the_roster(solve, tmp_path):
+    header, *rows = CLEAN["choices"].read_bytes().splitlines()
+    (tmp_path / "reversed.csv").write_bytes(b"\n".join([header, *reversed(rows)]))
+    assert solve(choices=tmp_path / "reversed.csv").roster == solve().roster
 
 
 def test_ctrl_c_leaves_no_traceback_and_no_file(tmp_path):

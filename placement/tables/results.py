@@ -1,6 +1,7 @@
 """The result of a solve, as a few lines for people and as a report for scripts."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 from placement.tables.reading import Remark
@@ -61,6 +62,28 @@ def report(
         "solver_version": VERSION,
         "warnings": [str(warning) for warning in warnings],
     }
+
+
+def workbook_summary(
+    problem: Problem, settings: Settings, result: Result, solved_at: datetime
+) -> dict[str, str | int | datetime]:
+    """For a result that has a roster. A cell holds no time zone, so that gets a row."""
+    facts: dict[str, str | int | datetime] = {
+        "Status": result.status.value,
+        "Score": result.score or 0,
+        "Bound": result.bound or 0,
+        "Students": len(problem.students),
+        "Seed": settings.seed,
+        "Ties": settings.ties.value,
+        "Weights": ",".join(map(str, problem.weights)),
+        "Solver version": VERSION,
+        "Solved at": solved_at,
+        "Time zone": f"UTC{solved_at:%z}",
+        "Seconds": f"{result.seconds:.2f}",
+    }
+    if result.unproven_tie_level:
+        facts["Time ran out in ties at"] = result.unproven_tie_level
+    return facts
 
 
 def _ranks(student: Student, schedule: Sequence[str]) -> list[int | None]:

@@ -15,13 +15,14 @@ from placement.tables.student_ids import may_be_note
 from placement.tables.terms import order_term_columns
 from placement.tables.text import Verbatim, fold
 from placement.tables.values import is_mangled, mentions_total, student_id
-from solver import Problem, Roster
+from solver import Problem, Roster, Student
 
 Cell = str | int | None
 HeaderAndRows = tuple[list[str], list[list[Cell]]]
 
 # The csv module quotes only its own separator, but whoever opens the file may try the others.
 _NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]')
+_DIGITS = re.compile(r"\d+")
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
@@ -73,10 +74,15 @@ def roster_table(problem: Problem, roster: Roster) -> HeaderAndRows:
     types = {facility.name: facility.type for facility in problem.facilities}
     rows: list[list[Cell]] = [
         [student.id, term, types[name], name, student.rank_of(index, name)]
-        for student in problem.students
+        for student in in_id_order(problem.students)
         for index, (term, name) in enumerate(zip(problem.terms, roster[student.id], strict=True))
     ]
     return ["Student", "Term", "Type", "Facility", "Rank"], rows
+
+
+def in_id_order(students: Iterable[Student]) -> list[Student]:
+    """So that the order of a file's rows does not show in the roster. S2 comes before S10."""
+    return sorted(students, key=lambda s: (_DIGITS.sub(lambda d: d[0].zfill(20), s.id), s.id))
 
 
 def _protected(names: Iterable[str]) -> dict[str, str]:

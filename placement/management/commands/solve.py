@@ -7,6 +7,7 @@ import signal
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from enum import IntEnum
 from pathlib import Path
 from typing import Any, NoReturn
@@ -14,11 +15,11 @@ from typing import Any, NoReturn
 from django.core.management.base import BaseCommand, CommandParser
 
 from placement.tables import Remark, files, read_problem, roster_table, write_csv
-from placement.tables.results import report, summary
+from placement.tables.results import report, summary, workbook_summary
 from solver import InvalidProblem, Problem, Result, Roster, Settings, Stage, Status, Ties, solve
 
 WARNINGS_SHOWN = 20
-NOT_CSV = {".xlsx", ".xls", ".ods", ".pdf", ".zip"}
+NOT_WRITTEN = {".xls", ".ods", ".pdf", ".zip"}
 STAGES = {
     Stage.NETWORK: "Building the network",
     Stage.LP: "Solving the linear program",
@@ -77,7 +78,12 @@ class Command(BaseCommand):
             metavar="SECONDS",
             help="when to settle for the best roster so far (default: %(default)g)",
         )
-        add("--out", type=Path, metavar="FILE", help="save the roster as CSV")
+        add(
+            "--out",
+            type=Path,
+            metavar="FILE",
+            help="save the roster as CSV, or as a workbook if FILE ends in .xlsx",
+        )
         add("--report", type=Path, metavar="FILE", help="save the result as JSON")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -106,14 +112,17 @@ class Command(BaseCommand):
             self.stop(Exit.NO_ROSTER, "No roster exists.", *result.reasons)
         if result.roster is None:
             self.stop(Exit.OUT_OF_TIME, "Time ran out before any roster. Raise --time-limit.")
-        if out:
+        if out and out.suffix.lower() == ".xlsx":
+            facts = workbook_summary(problem, settings, result, datetime.now().astimezone())
+            self.save(out, roster_xlsx(problem, result.roster, facts))
+        elif out:
             self.save(out, roster_csv(problem, result.roster))
         self.stdout.write("\n".join(summary(problem, settings, result)) + "\n")
         self.stdout.write(f"Saved to {out}." if out else "To save the roster, add --out roster.csv")
 
     def check_outputs(self, out: Path | None, report_path: Path | None, inputs: list[Path]) -> None:
-        if out and out.suffix.lower() in NOT_CSV:
-            self.stop(Exit.BAD_INPUT, f"Cannot write {out}: the roster is CSV, so name it .csv.")
+        if out and out.suffix.lower() in NOT_WRITTEN:
+            self.stop(Exit.BAD_INPUT, f"Cannot write {out}: name the roster .csv or .xlsx.")
         in_use = list(inputs)
         for path in filter(None, (out, report_path)):
             with self.file_errors("write", path):
@@ -189,3 +198,11 @@ def roster_csv(problem: Problem, roster: Roster) -> bytes:
     data = write_csv(*roster_table(problem, roster))
     unmarked = data.removeprefix(codecs.BOM_UTF8)
     return unmarked if unmarked.isascii() else data
+
+
+def roster_xlsx(problem: Problem, roster: Roster, facts: dict[str, str | int | datetime]) -> bytes:
+    # Imported here, so that a run that writes CSV does not wait for XlsxWriter.
+    from placement.tables.handouts.book import book_of
+    from placement.tables.handouts.workbook import roster_workbook
+
+    return roster_workbook(book_of(problem, roster, facts))

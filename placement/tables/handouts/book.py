@@ -7,6 +7,7 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
+from placement.tables.writing import in_id_order
 from solver import Problem, Roster
 
 
@@ -63,7 +64,7 @@ def book_of(
         sites=[Site(each.name, each.type, each.capacities) for each in problem.facilities],
         lines=[
             Line(student.id, "", "", term, facility, student.rank_of(term, facility))
-            for student in problem.students
+            for student in in_id_order(problem.students)
             for term, facility in enumerate(roster[student.id])
         ],
         summary=summary,

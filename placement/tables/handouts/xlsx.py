@@ -13,6 +13,8 @@ Value = str | int | date | datetime | None
 
 WIDEST_COLUMN = 50
 LISTS = "Lists"
+#: Excel keeps 15 digits, and a rounded seed would give another roster.
+ROUNDED_FROM = 10**15
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ def write_xlsx(sheets: Iterable[Sheet]) -> bytes:
             "text": workbook.add_format({"num_format": "@"}),
             "date": workbook.add_format({"num_format": "d mmm yyyy", "align": "left"}),
             "time": workbook.add_format({"num_format": "d mmm yyyy hh:mm", "align": "left"}),
-            "number": workbook.add_format({"num_format": "0"}),
+            "number": workbook.add_format({"num_format": "0", "align": "left"}),
         }
         for sheet in sheets:
             page = _write_sheet(workbook, formats, sheet)
@@ -53,8 +55,8 @@ def _write_sheet(workbook: Any, formats: Mapping[str, Any], sheet: Sheet) -> Any
     for row, values in enumerate(sheet.rows, start=1):
         for column, value in enumerate(values):
             # Never page.write(), which would take "=1+1" for a formula.
-            if isinstance(value, str):
-                _write_text(page, row, column, value, formats["text"])
+            if isinstance(value, str) or (isinstance(value, int) and abs(value) >= ROUNDED_FROM):
+                _write_text(page, row, column, str(value), formats["text"])
             elif isinstance(value, date):
                 style = formats["time" if isinstance(value, datetime) else "date"]
                 page.write_datetime(row, column, value, style)
@@ -79,6 +81,7 @@ def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None
 def _add_menus(workbook: Any, formats: Mapping[str, Any], sheet: Sheet, page: Any) -> None:
     menus = {column: names for column, names in sheet.menus.items() if names}
     lists = workbook.add_worksheet(LISTS)
+    lists.hide()  # The reader prefers any sheet that shows.
     for index, (column, names) in enumerate(menus.items()):
         lists.set_column(index, index, 32)
         for row, name in enumerate(names):
