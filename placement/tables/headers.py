@@ -35,7 +35,10 @@ def find_header(sheet: Sheet, layout: Layout, row: int | None) -> Header | None:
         candidates = list(_candidates(sheet.lines[:HEADER_SEARCH_ROWS], layout))
     else:
         lines = [line for line in sheet.lines if row - 1 <= line.number <= row]
-        candidates = [header for header in _candidates(lines, layout) if header.last_row == row]
+        candidates = [
+            *(_header(row, row, line.cells, layout) for line in lines if line.number == row),
+            *(header for header in _candidates(lines, layout) if header.last_row == row),
+        ]
     # Among equals the first wins, and single rows come before pairs.
     return max(candidates, key=lambda header: header.merit, default=None)
 
@@ -56,7 +59,12 @@ def other_headers(sheet: Sheet, layout: Layout, header: Header) -> Iterator[Head
 
 def _candidates(lines: list[Line], layout: Layout) -> Iterator[Header]:
     singles = [_header(line.number, line.number, line.cells, layout) for line in lines]
-    yield from singles
+    widest = 0
+    for line, single in zip(lines, singles, strict=True):
+        # Under a header that is not understood, "Speciality, 3, 2, 1" must not pass for one.
+        if single.complete or len(line.filled) > widest or not _has_numbers(line):
+            yield single
+        widest = max(widest, len(line.filled))
     for (upper, above), (lower, below) in pairwise(zip(lines, singles, strict=True)):
         if lower.number == upper.number + 1 and _may_stack(upper, above, lower, below):
             yield _header(upper.number, lower.number, _stack(upper, lower), layout)

@@ -95,6 +95,9 @@ def drop_totals_and_notes(table: Table, ids: StudentIds, data_columns: Iterable[
             kept.append(line)
         elif is_total(text or line.filled[0]):
             table.skip(line, _("It is a total."), warn=has_data(line))
+        elif is_total(line.filled[0]) and not has_data(line):
+            # "Total" in the margin, and the head count under the ids.
+            table.skip(line, _("It is a total."), warn=True)
         elif not has_data(line) and may_be_note(text, spaces):
             why = _("%(value)s looks like a note, not a student.")
             table.skip(line, why % {"value": quote(text or line.filled[0])}, warn=True)

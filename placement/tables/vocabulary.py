@@ -17,6 +17,7 @@ _HOLDER = "student|matric|matriculation|registration|reg|roll|candidate|enroll?m
 STUDENT = (
     rf"(?:.* )?(?:{_HOLDER}|admission|learner)s? ?(?:id|no|nr|num|number|#|code|identifier)(?: .*)?"
     r"|matric(?:ulation|ule|ula)?|matrikel ?(?:nr|nummer)|(?:numero|no?) d?etudiant",
+    r"sis (?:user )?id",
     r"students?|etudiant|estudiante|candidate|learner",
     r"(?:.* your )?(?:id|identity|index) (?:no|number)|.*your id|sid|uid|user ?id|user ?name",
     r"id|identifier|number",
@@ -33,6 +34,9 @@ EMAIL = (
     r"(?:your )?e ?mail(?: address| id)?|mail|courriel",
     r"(?:personal|contact|primary) e ?mail(?: address)?",
 )
+
+#: What Qualtrics copies into each response from the list that it was sent to.
+RECIPIENT = (r"external (?:data )?reference", r"recipient e ?mail")
 
 _PLACE = "site|hospital|clinic|centre|center|provider|institution|hopital|etablissement"
 FACILITY = (

@@ -14,6 +14,12 @@ SHAPES = {
     "the student written once": f"{HEADER}007,1,{NORTH}\n,2,{LAKE}\n",
     "a footer": f"{HEADER}007,1,{NORTH}\n007,2,{LAKE}\nTotal,2,,\nExported on 9 January\n",
     "synonyms": f"Name,Matric no.,Preference,Block 1,T2\nA,'007,1,{NORTH}\nA,007,2,{LAKE}\n",
+    "a quiz": f"Student ID,Points - Student ID,Student ID [Score],{QUESTIONS},"
+    f"Feedback - Choice 1 [Term 1]\n007,0,0 / 0,{BOTH},Good\n",
+    "Qualtrics, by invitation": f"Recipient Email,External Data Reference,{QUESTIONS}\n"
+    f"a@x.edu,007,{BOTH}\n",
+    "Qualtrics, by a link": f"Recipient Email,External Data Reference,Your name,{QUESTIONS}\n"
+    f",,007,{BOTH}\n",
     "Microsoft Forms": "ID,Start time,Completion time,Email,Name,Your student number,"
     "Term 1: first choice,Term 2: first choice,Term 1: 2nd choice,Term 2: 2nd choice,"
     "Why is that your first choice for Term 1?\n"

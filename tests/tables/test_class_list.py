@@ -17,6 +17,8 @@ def students_in(reading):
     "content",
     [
         "Student ID,Name,Email\n007,Zoë Lee,z@x.edu",
+        "No.,Student ID,Name,Email\n1,007,Zoë Lee,z@x.edu\nTotal,1,,",
+        "Student,ID,SIS User ID,Email\nZoë Lee,912,007,z@x.edu",
         "Students\n\nNo.;Surname;Forename;Matric no.;E-mail address\n1;Lee;Zoë;007;z@x.edu",
         "ID\tStudent\tEmail\n007\tZoë  Lee\tZoë <z@x.edu>\nTotal: 1",
         "StudentNumber,Name,Surname,Personal email,University email\n007,Zoë,Lee,a@b.c,z@x.edu",

@@ -174,3 +174,15 @@ def test_the_unpacked_size_is_limited(monkeypatch):
 )
 def test_what_is_not_a_table_is_refused(content, word):
     assert word in only(read(content()).errors).text
+
+
+def test_a_dos_file_is_not_taken_for_a_mac_one():
+    text = "Facility,Type,Term 1\nHôpital Saint-Éloi,Acute,1\nMüller Clinic,Acute,2\n"
+    names = [facility.name for facility in facilities_in(read(text.encode("cp850")))]
+    assert names == ["Hôpital Saint-Éloi", "Müller Clinic"]
+
+
+def test_a_row_of_data_does_not_stand_in_for_a_header_that_is_not_understood():
+    text = "Wo,Was,Eins,Zwei\nDale,Speciality,2,1\n"
+    assert read_facilities(source(text), terms=["Term 1", "Term 2"]).header_row == 1
+    assert read(text, header_row=2).header_row == 2

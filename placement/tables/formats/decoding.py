@@ -128,5 +128,6 @@ def _oddness(text: str) -> int:
             left.islower() and right.isupper() and not (left + right).isascii()
             for left, right in pairwise(word)
         )
+        count += word[:2].isupper() and not word[1:2].isascii() and word[2:].islower()
         count += len(re.findall(r"\w[‘“”…«»°£€]\w", word))
     return count

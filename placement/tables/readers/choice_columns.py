@@ -17,6 +17,7 @@ _FILLER = re.compile(
     r"\b(?:facility|site|hospital|placement|choice|preference|for|in)\b", re.IGNORECASE
 )
 _COMMENT = re.compile(r"\b(?:why|reasons?|comments?|notes?|score|feedback|points)\b")
+_QUIZ_COLUMN = re.compile(r"^(?:Points|Feedback) - |\[(?:Score|Feedback)\]$")
 _VOCABULARY = {
     "student": vocabulary.STUDENT,
     "rank": vocabulary.RANK,
@@ -52,6 +53,10 @@ class ChoicesLayout(Layout):
         self.expected_names = [*terms, *(facility.name for facility in facilities)]
 
     def detect(self, headers: Sequence[str]) -> list[str]:
+        # A form that is set up as a quiz repeats each question over its marks.
+        headers = [
+            h if h in self.terms.names or not _QUIZ_COLUMN.search(h) else "" for h in headers
+        ]
         roles = [self._role_of(header) for header in headers]
         if self.terms.are_verbatim_in(headers):
             roles = [term_role(h) if self.terms.is_verbatim(h) else "" for h in headers]
@@ -108,9 +113,10 @@ class ChoicesLayout(Layout):
         return self.missing(table.roles)
 
     def _identify_students_otherwise(self, table: Table) -> None:
-        """A form may know its students only by address or by name."""
-        patterns = {"student": vocabulary.EMAIL + vocabulary.STUDENT_NAME}
-        roles = vocabulary.assign(table.headers, patterns, table.roles)
+        """A form may know its students only by invitation, by address or by name."""
+        patterns = {"student": vocabulary.RECIPIENT + vocabulary.EMAIL + vocabulary.STUDENT_NAME}
+        filled = [h if any(table.values(column)) else "" for column, h in enumerate(table.headers)]
+        roles = vocabulary.assign(filled, patterns, table.roles)
         if "student" not in roles or (column := roles.index("student")) in table.hints.columns:
             return
         # Microsoft Forms writes this for everyone who was not signed in.
