@@ -1,9 +1,11 @@
 import io
+import re
 
 import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from placement.models import Student
 from placement.office.catalogue import catalogue_of
 from tests.factories import ids, student
 
@@ -67,3 +69,60 @@ def test_a_file_that_is_no_spreadsheet_gets_a_message(preview):
     page = preview("students", b"%PDF-1.7\n\x00\x01\x02")
     assert "book.xlsx" in str(page.context["plan"].errors[0])
     assert "Confirm" not in page.text
+
+
+def template(office, batch, kind):
+    response = office.get(f"/batches/{batch.pk}/upload/{kind}/template.xlsx")
+    return openpyxl.load_workbook(io.BytesIO(response.content))
+
+
+def saved(book):
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("kind", "row"),
+    [
+        ("facilities", ["Dale", "Rehabilitation", 1, 2, 3]),
+        ("students", ["009", "Ann Lee", "ann@example.edu"]),
+        ("choices", ["001", 1, "Heart", "Lake", "City"]),
+        ("rules", ["001", "bar", "Heart", "Term 2"]),
+    ],
+)
+def test_a_filled_template_survives_a_second_preview(draft, office, preview, kind, row):
+    book = template(office, draft, kind)
+    book.active.append(row)
+    page = answer(preview(kind, saved(book)), {"sheet": book.active.title, "header_row": 1})
+    assert len(page.context["plan"].added) == 1
+    confirm(page)
+    assert preview(kind, saved(book)).context["plan"].is_empty
+
+
+def test_a_templates_lists_are_never_taken_for_its_table(draft, office, preview):
+    book = template(office, draft, "rules")
+    book.active.title, book.active["A1"] = "Ours", "Who"
+    assert preview("rules", saved(book)).context["reading"].sheet == "Ours"
+
+
+def test_answers_about_rows_stay_with_their_sheet(preview):
+    book = openpyxl.Workbook()
+    for row in [["Student", "Name"], ["007", "Ann Lee"]]:
+        book.active.append(row)
+    for row in [["Last year"], ["Student", "Name"], ["008", "Bo Ek"]]:
+        (book["Old"] if "Old" in book else book.create_sheet("Old")).append(row)
+    book["Old"].sheet_state = "hidden"
+    page = answer(preview("students", saved(book)), {"sheet": "Sheet", "header_row": 2})
+    assert page.context["reading"].sheet == "Sheet"
+
+
+def test_only_its_own_button_accepts_a_suggested_name(preview):
+    page = preview("choices", HEADER + "001,1,Hart,Lake,City\n")
+    (form,) = [form for form in re.split("<form", page.text) if "name:facility:Hart" in form]
+    assert "Read it this way" not in form
+
+
+def test_a_withdrawn_students_row_counts_as_skipped(draft, preview):
+    Student.objects.filter(number="001").update(withdrawn=True)
+    assert "1 skipped" in preview("choices", HEADER + "001,1,Heart,Lake,City\n").text

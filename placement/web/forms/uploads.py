@@ -54,8 +54,6 @@ def hints_from(data: QueryDict, hints: Hints, reading: Reading[Any]) -> Hints:
         return Hints(sheet=sheet, names=hints.names)
     if header_row is not None and (header_row != reading.header_row or _asks(reading, "header")):
         hints = replace(hints, header_row=header_row)
-    if sheet and _asks(reading, "sheet"):
-        hints = replace(hints, sheet=sheet)
     shown = {column.index: column.role for column in reading.columns}
     roles = {index: data.get(f"column:{index}", role) for index, role in shown.items()}
     if header_row in {None, reading.header_row} and _asks(reading, "columns"):
@@ -63,6 +61,9 @@ def hints_from(data: QueryDict, hints: Hints, reading: Reading[Any]) -> Hints:
     else:
         stated = {index: role for index, role in roles.items() if role != shown[index]}
     hints = replace(hints, columns={**hints.columns, **stated})
+    # What is said of rows and columns could otherwise make another sheet look likelier.
+    if sheet and (_asks(reading, "sheet") or hints.columns or hints.header_row is not None):
+        hints = replace(hints, sheet=sheet)
     names = {kind: dict(meanings) for kind, meanings in hints.names.items()}
     for field, unknown in name_questions(reading):
         if f"skip-{field}" in data:
