@@ -8,12 +8,13 @@ from django.contrib.auth.hashers import make_password
 from django.db import transaction
 from django.utils import timezone
 
-from placement.demo import cast
-from placement.models import Batch, School, Submission, User
+from placement.demo import afterwards, cast
+from placement.models import Batch, Facility, Run, School, Submission, User
 from placement.office import (
     batches,
     facilities,
     rosters,
+    rules,
     runs,
     solving,
     stages,
@@ -41,28 +42,62 @@ def build() -> None:
     )
     User.objects.create(name="Sam Rivera", email=ACCOUNTS["Staff"], role=User.Role.STAFF)
 
-    published = _batch(admin, 5, size=48, submitted=47, first_email=ACCOUNTS["Student, placed"])
+    published = _batch(admin, 5, size=48, submitted=range(47))
     _close(admin, published, days_ago=21)
-    run = runs.start_run(actor=admin, batch=published)
-    solving.solve_run(run.pk)
-    rosters.approve_run(actor=admin, run=run)
+    rosters.approve_run(actor=admin, run=_solved(runs.start_run(actor=admin, batch=published)))
+    afterwards.stage_a_term_of_changes(admin, published, ACCOUNTS["Student, placed"])
+    what_if = {"weights": [5, 2, 1], "ties": "equal", "extra_places": {("City General", 0): 2}}
+    _solved(runs.start_what_if(actor=admin, batch=published, **what_if))  # type: ignore[arg-type]
+    _solved(runs.ask_for_extra_seats(actor=admin, run=published.runs.get(number=1)))
 
-    _close(admin, _batch(admin, 4, size=50, submitted=48), days_ago=1)
-    _batch(admin, 3, size=45, submitted=-31, first_email=ACCOUNTS["Student, choosing"])
+    closed = _batch(admin, 4, size=50, submitted=range(48))
+    _add_rules(admin, closed)
+    _close(admin, closed, days_ago=1)
+
+    choosing = _batch(
+        admin, 3, size=45, submitted=range(14, 45), first_email=ACCOUNTS["Student, choosing"]
+    )
+    _close_a_ward(admin, choosing)
+    stages.remind_outstanding(actor=admin, batch=choosing)
     User.objects.filter(email__in=ACCOUNTS.values()).update(password=make_password(PASSWORD))
 
 
-def _batch(admin: User, year: int, *, size: int, submitted: int, first_email: str = "") -> Batch:
-    """An open batch. Its first ``submitted`` students have submitted or, if negative, its last."""
+def _solved(run: Run) -> Run:
+    solving.solve_run(run.pk)
+    return run
+
+
+def _add_rules(admin: User, batch: Batch) -> None:
+    first, second = batch.students.all()[:2]
+    for student, kind, name, reason in [
+        (first, "pin", "City General", "Cares for a parent, and cannot travel."),
+        (second, "bar", "Müller Clinic", "A relative supervises students there."),
+    ]:
+        facility = Facility.objects.get(name=name)
+        rules.save_rule(actor=admin, student=student, kind=kind, facility=facility, reason=reason)
+
+
+def _close_a_ward(admin: User, batch: Batch) -> None:
+    catalogue = catalogue_of(batch)
+    edit = facilities.CapacityEdit(
+        catalogue.by_name["Harbour District"].id, catalogue.terms[2], "places", 0
+    )
+    facilities.set_capacities(actor=admin, batch=batch, edits=[edit])
+
+
+def _batch(admin: User, year: int, *, size: int, submitted: range, first_email: str = "") -> Batch:
+    """An open batch, in which the students at the positions in ``submitted`` have submitted."""
     chance = random.Random(year)
     batch = batches.create_batch(actor=admin, plan=_plan(f"Year {year} placements"))
+    batch.seed = year  # The same demo for everyone.
+    batch.save(update_fields=["seed"])
     _add_facilities(admin, batch)
     listings = list(cast.invent_class(30 - year, size, chance))
     listings[0].email = first_email or listings[0].email
     listed = students.write_listings(admin, batch, listings)
     stages.open_batch(actor=admin, batch=batch)
     catalogue = catalogue_of(batch)
-    for student in listed[:submitted] if submitted > 0 else listed[submitted:]:
+    for student in listed[submitted.start : submitted.stop]:
         choices = cast.invent_choices(catalogue, chance)
         submissions.submit(actor=student.user or admin, student=student, choices=choices)
     return batch

@@ -233,14 +233,25 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("number", models.PositiveIntegerField()),
+                ("number", models.PositiveIntegerField(null=True)),
                 (
                     "kind",
-                    models.CharField(choices=[("roster", "Run")], default="roster", max_length=20),
+                    models.CharField(
+                        choices=[
+                            ("roster", "Run"),
+                            ("what_if", "What-if"),
+                            ("replan", "Replan"),
+                            ("by_hand", "Hand edit"),
+                            ("advice", "Extra seats"),
+                        ],
+                        default="roster",
+                        max_length=20,
+                    ),
                 ),
                 ("started_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("inputs", models.JSONField()),
                 ("base_version", models.PositiveIntegerField(default=0)),
+                ("held_terms", models.PositiveSmallIntegerField(default=0)),
                 (
                     "ties",
                     models.CharField(
@@ -294,6 +305,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "parent",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="children",
+                        to="placement.run",
+                    ),
+                ),
+                (
                     "started_by",
                     models.ForeignKey(
                         null=True,
@@ -304,7 +324,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "ordering": ["-number"],
+                "ordering": ["-id"],
             },
         ),
         migrations.CreateModel(
@@ -320,6 +340,8 @@ class Migration(migrations.Migration):
                 ("note", models.CharField(max_length=200)),
                 ("score", models.BigIntegerField()),
                 ("places", models.JSONField()),
+                ("minimums", models.JSONField()),
+                ("asked", models.JSONField()),
                 ("approved_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "approved_by",
@@ -450,6 +472,7 @@ class Migration(migrations.Migration):
                 ("subject", models.TextField()),
                 ("body", models.TextField()),
                 ("signs_in", models.BooleanField(default=False)),
+                ("once", models.CharField(blank=True, max_length=64)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "state",
@@ -612,6 +635,88 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Swap",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("decided_at", models.DateTimeField(null=True)),
+                ("answer", models.TextField(blank=True, max_length=2000, verbose_name="answer")),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("offered", "Waiting for a student"),
+                            ("accepted", "Waiting for the office"),
+                            ("approved", "Approved"),
+                            ("declined", "Declined"),
+                            ("withdrawn", "Withdrawn"),
+                            ("lapsed", "Lapsed: a placement changed"),
+                        ],
+                        default="offered",
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "gives",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="placement.offering",
+                    ),
+                ),
+                (
+                    "partner",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="swaps_accepted",
+                        to="placement.student",
+                    ),
+                ),
+                (
+                    "student",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="swaps_offered",
+                        to="placement.student",
+                    ),
+                ),
+                (
+                    "wants",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="placement.offering",
+                    ),
+                ),
+                (
+                    "term",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="swaps",
+                        to="placement.term",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
             name="Rule",
             fields=[
                 (
@@ -698,6 +803,79 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="ChangeRequest",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("decided_at", models.DateTimeField(null=True)),
+                ("answer", models.TextField(blank=True, max_length=2000, verbose_name="answer")),
+                ("reason", models.TextField(max_length=2000, verbose_name="reason")),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting for the office"),
+                            ("approved", "Granted"),
+                            ("declined", "Declined"),
+                        ],
+                        default="waiting",
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "had",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="placement.offering",
+                    ),
+                ),
+                (
+                    "wants",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="placement.offering",
+                    ),
+                ),
+                (
+                    "student",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="requests",
+                        to="placement.student",
+                    ),
+                ),
+                (
+                    "term",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="requests",
+                        to="placement.term",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
         ),
         migrations.CreateModel(
             name="Capacity",
@@ -867,6 +1045,32 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
+            model_name="swap",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("state__in", ["offered", "accepted"])),
+                fields=("student", "term", "wants"),
+                name="one_live_swap_a_wish",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="swap",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("gives", models.F("wants")), _negated=True),
+                name="swap_changes_something",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="swap",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("state__in", ["accepted", "approved"]), _negated=True),
+                    ("partner__isnull", False),
+                    _connector="OR",
+                ),
+                name="accepted_swap_has_a_partner",
+            ),
+        ),
+        migrations.AddConstraint(
             model_name="rule",
             constraint=models.UniqueConstraint(
                 fields=("student", "kind", "facility", "term"), name="rule_once_a_term"
@@ -895,6 +1099,14 @@ class Migration(migrations.Migration):
                     ("until", None), ("until__gt", models.F("since")), _connector="OR"
                 ),
                 name="placement_ends_later",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="changerequest",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("state", "waiting")),
+                fields=("student", "term"),
+                name="one_waiting_request_a_term",
             ),
         ),
         migrations.AddConstraint(

@@ -1,6 +1,7 @@
 """What is stored. Constraints hold the invariants; the rules for change are in ``office``."""
 
 from placement.models.batches import Batch, Term
+from placement.models.changes import ChangeRequest, Swap
 from placement.models.facilities import Capacity, Facility, FacilityType, Offering
 from placement.models.people import School, SignInLink, User
 from placement.models.records import AuditEvent, Mail, Upload, WorkerPulse
@@ -12,6 +13,7 @@ __all__ = [
     "AuditEvent",
     "Batch",
     "Capacity",
+    "ChangeRequest",
     "Draft",
     "Facility",
     "FacilityType",
@@ -25,6 +27,7 @@ __all__ = [
     "SignInLink",
     "Student",
     "Submission",
+    "Swap",
     "Term",
     "Upload",
     "User",

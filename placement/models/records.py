@@ -40,6 +40,8 @@ class Mail(models.Model):
     student = models.ForeignKey(Student, models.CASCADE, null=True, related_name="mails")
     #: It holds a code or link that signs someone in: sent first, and blanked once sent.
     signs_in = models.BooleanField(default=False)
+    #: If set, the student gets no second mail with the same value.
+    once = models.CharField(max_length=64, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
     state = models.CharField(max_length=20, choices=State, default=State.WAITING)
     attempts = models.PositiveIntegerField(default=0)

@@ -19,8 +19,10 @@ class RosterVersion(models.Model):
     run = models.OneToOneField(Run, models.RESTRICT, null=True, related_name="published_as")
     note = models.CharField(max_length=200)
     score = models.BigIntegerField()
-    #: Each facility's id, and its places in each term at the time.
+    #: As they were at the time: each facility's id, and a number for each term.
     places = models.JSONField()
+    minimums = models.JSONField()
+    asked = models.JSONField()
     approved_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     approved_at = models.DateTimeField(default=timezone.now)
 

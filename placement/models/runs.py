@@ -12,6 +12,9 @@ class RunQuerySet(models.QuerySet["Run"]):
     def active(self) -> "RunQuerySet":
         return self.filter(state__in=[Run.State.QUEUED, Run.State.RUNNING])
 
+    def listed(self) -> "RunQuerySet":
+        return self.brief().exclude(number=None)
+
     def brief(self) -> "RunQuerySet":
         """Without the columns that grow with the class."""
         return self.defer("inputs", "roster", "findings")
@@ -22,6 +25,10 @@ class Run(models.Model):
 
     class Kind(models.TextChoices):
         ROSTER = "roster", _("Run")
+        WHAT_IF = "what_if", _("What-if")
+        REPLAN = "replan", _("Replan")
+        BY_HAND = "by_hand", _("Hand edit")
+        ADVICE = "advice", _("Extra seats")
 
     class State(models.TextChoices):
         QUEUED = "queued", _("Waiting for a worker")
@@ -34,8 +41,11 @@ class Run(models.Model):
         CANCELLED = "cancelled", _("Cancelled")
 
     batch = models.ForeignKey(Batch, models.CASCADE, related_name="runs")
-    number = models.PositiveIntegerField()
+    #: None for advice, which is shown on its parent's page.
+    number = models.PositiveIntegerField(null=True)
     kind = models.CharField(max_length=20, choices=Kind, default=Kind.ROSTER)
+    #: The run that a hand edit changes, or that advice is about.
+    parent = models.ForeignKey("self", models.CASCADE, null=True, related_name="children")
     started_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     started_at = models.DateTimeField(default=timezone.now)
 
@@ -43,6 +53,8 @@ class Run(models.Model):
     inputs = models.JSONField()
     #: The roster version that was in force at the start.
     base_version = models.PositiveIntegerField(default=0)
+    #: How many terms had begun, which a replan leaves as they are.
+    held_terms = models.PositiveSmallIntegerField(default=0)
     ties = models.CharField(max_length=20, choices=Ties)
     seed = models.PositiveIntegerField()
     time_limit = models.PositiveIntegerField()
@@ -61,13 +73,13 @@ class Run(models.Model):
     bound = models.BigIntegerField(null=True)
     #: Each student's ID, and one facility name for each term.
     roster = models.JSONField(null=True)
-    #: The rest of the result: reasons, an unproven tie level, seconds.
+    #: The rest of the result: reasons and repairs, an unproven tie level, extra seats, seconds.
     findings = models.JSONField(default=dict)
 
     objects = RunQuerySet.as_manager()
 
     class Meta:
-        ordering = ["-number"]
+        ordering = ["-id"]
         constraints = [
             models.UniqueConstraint(fields=["batch", "number"], name="one_run_a_number"),
             models.UniqueConstraint(
@@ -83,7 +95,7 @@ class Run(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} {self.number}"
+        return f"{self.get_kind_display()} {self.number or ''}".strip()
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.batch_id, self.number])
@@ -95,6 +107,15 @@ class Run(models.Model):
     @property
     def has_roster(self) -> bool:
         return self.state in {self.State.OPTIMAL, self.State.FEASIBLE}
+
+    @property
+    def is_reproducible(self) -> bool:
+        """Whether its inputs alone, given to ``placement solve``, lead to its roster."""
+        return self.kind in {self.Kind.ROSTER, self.Kind.WHAT_IF}
+
+    @property
+    def can_be_advised(self) -> bool:
+        return self.is_reproducible and self.state == self.State.OPTIMAL
 
     @property
     def gap(self) -> int | None:

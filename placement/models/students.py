@@ -57,6 +57,8 @@ class Student(models.Model):
 
     @property
     def deadline(self) -> datetime:
+        if self.extended_until and self.batch.stage == Batch.Stage.CLOSED:
+            return self.extended_until
         return max(self.batch.closes_at, self.extended_until or self.batch.closes_at)
 
     @property

@@ -1,8 +1,8 @@
 """Creating a batch and changing its settings."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
 from itertools import pairwise
 
 from django.core.exceptions import ValidationError
@@ -10,9 +10,20 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 import solver
-from placement.models import Batch, FacilityType, Rule, Submission, Term, User
+from placement.models import (
+    Batch,
+    Capacity,
+    FacilityType,
+    Offering,
+    Rule,
+    School,
+    Submission,
+    Term,
+    User,
+)
 from placement.models.batches import Ties
 from placement.office.base import Conflict, audit, changing, one_line
+from placement.office.catalogue import catalogue_of
 from placement.office.wording import moment
 from placement.tables import fold
 
@@ -54,6 +65,45 @@ def create_batch(*, actor: User, plan: BatchPlan) -> Batch:
     batch = Batch()
     _apply(batch, plan)
     audit(actor, "batch.created", _("Created the batch %(name)s.") % {"name": batch.name}, batch)
+    return batch
+
+
+def plan_a_year_on(batch: Batch) -> BatchPlan:
+    """A starting point for next year. 52 weeks keeps each date on its weekday."""
+    plan, year, zone = plan_of(batch), timedelta(weeks=52), School.get().zone
+    return replace(
+        plan,
+        name="",
+        terms=[
+            TermPlan(term.name, term.starts_on + year, term.ends_on + year) for term in plan.terms
+        ],
+        opens_at=plan.opens_at.astimezone(zone) + year,
+        closes_at=plan.closes_at.astimezone(zone) + year,
+    )
+
+
+@transaction.atomic
+def copy_batch(*, actor: User, source: Batch, plan: BatchPlan) -> Batch:
+    """A new batch with the facilities and capacities of another, but none of its students."""
+    old = catalogue_of(source)
+    if len(plan.terms) != len(old.terms):
+        text = _("A copy starts with the same %(count)d terms. You can change that afterwards.")
+        raise ValidationError({"terms": text % {"count": len(old.terms)}})
+    # Made with the old types and then changed, so that renaming and reordering work as in an edit.
+    batch = create_batch(actor=actor, plan=replace(plan, types=[kind.name for kind in old.types]))
+    terms, types = list(batch.terms.all()), list(batch.types.all())
+    offerings = Offering.objects.bulk_create(
+        Offering(batch=batch, facility=entry.facility, type=types[entry.type.position])
+        for entry in old.entries
+    )
+    Capacity.objects.bulk_create(
+        Capacity(offering=offering, term=term, places=places, minimum=minimum)
+        for offering, entry in zip(offerings, old.entries, strict=True)
+        for term, places, minimum in zip(terms, entry.places, entry.minimums, strict=True)
+    )
+    _apply(batch, plan)
+    text = _("Copied the facilities and capacities of %(name)s.")
+    audit(actor, "batch.copied", text % {"name": source.name}, batch)
     return batch
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import solver
 from placement.models import Batch, Capacity, Facility, FacilityType, Offering, Term
+from placement.tables import fold
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,15 @@ class Catalogue:
     def _names(self) -> dict[int, str]:
         return {entry.id: entry.name for entry in self.entries}
 
+    @cached_property
+    def _closed_seats(self) -> set[tuple[int, int]]:
+        return {
+            (term, entry.id)
+            for entry in self.entries
+            for term, places in enumerate(entry.places)
+            if not places
+        }
+
     @property
     def term_names(self) -> tuple[str, ...]:
         return tuple(term.name for term in self.terms)
@@ -62,6 +72,10 @@ class Catalogue:
     def ids(self, schedule: Iterable[str]) -> list[int]:
         return [self.by_name[name].id for name in schedule]
 
+    def search(self, text: str) -> list[Entry]:
+        key = fold(text)
+        return [e for e in self.entries if key in e.facility.key or key in fold(e.type.name)]
+
     def solver_facilities(self) -> tuple[solver.Facility, ...]:
         return tuple(
             solver.Facility(entry.name, entry.type.name, tuple(entry.places), tuple(entry.minimums))
@@ -70,13 +84,9 @@ class Catalogue:
 
     def closed_in(self, choices: Iterable[Sequence[int]]) -> list[tuple[Entry, Term]]:
         """The placements among ``choices`` that have no places."""
-        closed = {
-            (facility, term.position): (self.by_id[facility], term)
-            for schedule in choices
-            for term, facility in zip(self.terms, schedule, strict=True)
-            if not self.by_id[facility].places[term.position]
-        }
-        return list(closed.values())
+        ranked = (seat for schedule in choices for seat in enumerate(schedule))
+        closed = sorted(self._closed_seats.intersection(ranked))
+        return [(self.by_id[facility], self.terms[term]) for term, facility in closed]
 
     def count_schedules(self) -> int:
         """How many different schedules a student could name: the permanent of the open counts."""

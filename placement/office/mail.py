@@ -11,11 +11,13 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.core.mail.backends import smtp
 from django.core.mail.backends.base import BaseEmailBackend
+from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
-from placement.models import Mail
-from placement.office.base import one_line
+from placement.models import Mail, User
+from placement.office.base import audit, one_line
 from placement.office.wake import wake_mailer
 
 logger = logging.getLogger(__name__)
@@ -100,3 +102,13 @@ def _is_permanent(error: Exception) -> bool:
     if isinstance(error, SMTPRecipientsRefused):
         return all(code in {550, 551, 553} for code, _text in error.recipients.values())
     return not isinstance(error, OSError)
+
+
+@transaction.atomic
+def retry_failed(*, actor: User) -> int:
+    """Try again what was given up, except sign-in mail, which has gone stale. Returns how many."""
+    failed = Mail.objects.filter(state=Mail.State.FAILED, signs_in=False)
+    if count := failed.update(state=Mail.State.WAITING, due_at=timezone.now()):
+        audit(actor, "mail.retried", _("Tried %(count)d mails again.") % {"count": count})
+        wake_mailer()
+    return count

@@ -8,8 +8,9 @@ from django.template.loader import get_template
 from django.urls import reverse
 
 import solver
-from placement.models import Batch, Mail, School, Student
+from placement.models import Batch, Mail, School, Student, Swap
 from placement.office.catalogue import Catalogue
+from placement.office.links import digest
 from placement.office.mail import queue_mail
 
 
@@ -26,7 +27,10 @@ def tell(
     students: Iterable[Student],
     context_of: Callable[[Student], dict[str, Any]] = lambda student: {},
 ) -> int:
-    """Write to each student who can be reached. Returns how many that is."""
+    """Write to each student who can be reached. Returns how many that is.
+
+    A context may hold "once": a student who has had a mail with that value gets no other.
+    """
     link = settings.SITE_URL + reverse("my_batch", args=[batch.pk])
     shared = {"school": School.get(), "batch": batch, "link": link}
     mails = []
@@ -34,9 +38,21 @@ def tell(
         if student.user and student.user.is_active:
             student.batch = batch
             context = shared | {"student": student} | context_of(student)
-            mails.append(compose(template, student.email, context))
-            mails[-1].student = student
+            mail = compose(template, student.email, context)
+            mail.student, mail.once = (
+                student,
+                digest(str(context["once"])) if "once" in context else "",
+            )
+            mails.append(mail)
+    if any(mail.once for mail in mails):
+        sent = Mail.objects.filter(student__batch=batch).exclude(once="")
+        had = set(sent.values_list("student", "once"))
+        mails = [mail for mail in mails if (mail.student_id, mail.once) not in had]
     return queue_mail(mails)
+
+
+def tell_of_swap(batch: Batch, swap: Swap, students: Iterable[Student]) -> None:
+    tell("swap", batch, students, lambda student: {"swap": swap})
 
 
 def invite(batch: Batch, students: Iterable[Student]) -> None:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from django.db.models import Count, Q
+from django.utils import timezone
 
-from placement.models import Batch, RosterVersion, Run, Student
-from placement.office import stages
+from placement.models import Batch, ChangeRequest, RosterVersion, Run, Student, Swap
+from placement.office import demand, rosters, stages
 from placement.office.catalogue import Catalogue, catalogue_of
 
 NAMES_SHOWN = 12
@@ -23,6 +24,13 @@ class Overview:
     shortages: list[str]
     latest_run: Run | None
     version: RosterVersion | None
+    #: How many students ranked something that has since closed.
+    hit_by_closures: int
+    #: How many may still submit although the batch is closed.
+    extended: int
+    misfits: list[str]
+    swaps_waiting: int
+    requests_waiting: int
 
     @property
     def outstanding_count(self) -> int:
@@ -35,6 +43,7 @@ def overview_of(batch: Batch) -> Overview:
         class_size=Count("pk"),
         submitted=Count("submission"),
         without_address=Count("pk", filter=Q(user=None)),
+        extended=Count("pk", filter=Q(extended_until__gt=timezone.now())),
     )
     is_draft = batch.stage == Batch.Stage.DRAFT
     blocks = stages.opening_blocks(batch, catalogue) if is_draft else []
@@ -43,7 +52,15 @@ def overview_of(batch: Batch) -> Overview:
         outstanding=list(batch.students.outstanding()[:NAMES_SHOWN]),
         opening_blocks=blocks,
         shortages=[text for text in stages.shortages(batch, catalogue) if text not in blocks],
-        latest_run=batch.runs.brief().first(),
+        latest_run=batch.runs.listed().exclude(kind=Run.Kind.WHAT_IF).first(),
+        hit_by_closures=0
+        if batch.is_published
+        else len(demand.ranked_but_closed(batch, catalogue)),
+        misfits=rosters.misfits(batch, catalogue) if batch.is_published else [],
+        swaps_waiting=Swap.objects.filter(term__batch=batch, state=Swap.State.ACCEPTED).count(),
+        requests_waiting=ChangeRequest.objects.filter(
+            term__batch=batch, state=ChangeRequest.State.WAITING
+        ).count(),
         version=batch.versions.select_related("approved_by").first(),
         **counts,
     )

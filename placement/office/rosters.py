@@ -1,15 +1,21 @@
 """Approving a run, and publishing roster versions."""
 
+from datetime import date
+
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 import solver
-from placement.models import Batch, Placement, RosterVersion, Run, School, Term, User
+from placement.models import Batch, Placement, RosterVersion, Run, School, Swap, User
+from placement.models.rosters import PlacementQuerySet
 from placement.office import notices
 from placement.office.base import Conflict, audit, changing, chunks
 from placement.office.catalogue import Catalogue, catalogue_of
+from placement.office.demand import count_askers
 from placement.office.snapshots import describe_changes, from_snapshot, problem_of, roster_of
 from placement.office.wording import some_of
+from solver.held_terms import hold_terms
 
 
 def approve_run(*, actor: User, run: Run) -> tuple[RosterVersion, bool]:
@@ -24,6 +30,8 @@ def approve_run(*, actor: User, run: Run) -> tuple[RosterVersion, bool]:
         problem = from_snapshot(run.inputs)
         if blocks := approval_blocks(run, problem):
             raise Conflict(blocks)
+        begun = count_begun_terms(batch, catalogue_of(batch))
+        problem = hold_terms(problem, current_roster(batch), begun)
         return publish(actor, batch, problem, roster_of(run), note=str(run), run=run), True
 
 
@@ -38,8 +46,8 @@ def approval_blocks(run: Run, problem: solver.Problem) -> list[str]:
     if run.ties != batch.ties:
         text = _("The tie policy was “%(before)s” and is now “%(after)s”.")
         blocks.append(text % {"before": run.ties, "after": batch.ties})
-    if batch.stage == Batch.Stage.OPEN:
-        blocks.append(_("The batch has been opened for choices again."))
+    if batch.stage in {Batch.Stage.DRAFT, Batch.Stage.OPEN}:
+        blocks.append(_("The batch is not closed for choices."))
     if run.base_version != batch.version:
         blocks.append(
             _("Version %(number)d of the roster has been published.") % {"number": batch.version}
@@ -51,17 +59,41 @@ def approval_blocks(run: Run, problem: solver.Problem) -> list[str]:
     return blocks
 
 
-def begun_terms(catalogue: Catalogue) -> list[Term]:
-    today = timezone.localdate(timezone=School.get().zone)
-    return [term for term in catalogue.terms if term.starts_on <= today]
+def today() -> date:
+    return timezone.localdate(timezone=School.get().zone)
+
+
+def count_begun_terms(batch: Batch, catalogue: Catalogue) -> int:
+    """Until a roster is published nobody has gone anywhere, whatever the dates."""
+    now = today()
+    return sum(term.starts_on <= now for term in catalogue.terms) if batch.is_published else 0
+
+
+def misfits(batch: Batch, catalogue: Catalogue) -> list[str]:
+    """How the published roster breaks the inputs as they are now. Empty if it still fits."""
+    roster = current_roster(batch)
+    try:
+        problem = problem_of(batch, catalogue)
+        solver.check_roster(
+            hold_terms(problem, roster, count_begun_terms(batch, catalogue)), roster
+        )
+    except Conflict as error:
+        return error.messages
+    except solver.InvalidRoster as error:
+        return list(error.faults)
+    return []
+
+
+def roster_from(placements: PlacementQuerySet) -> dict[str, solver.Schedule]:
+    roster: dict[str, solver.Schedule] = {}
+    in_order = placements.order_by("term__position")
+    for number, facility in in_order.values_list("student__number", "offering__facility__name"):
+        roster[number] = (*roster.get(number, ()), facility)
+    return roster
 
 
 def published_roster(version: RosterVersion) -> dict[str, solver.Schedule]:
-    roster: dict[str, solver.Schedule] = {}
-    placements = version.placements.order_by("term__position")
-    for number, facility in placements.values_list("student__number", "offering__facility__name"):
-        roster[number] = (*roster.get(number, ()), facility)
-    return roster
+    return roster_from(version.placements)
 
 
 def current_roster(batch: Batch) -> dict[str, solver.Schedule]:
@@ -83,6 +115,7 @@ def publish(
     except solver.InvalidRoster as error:
         raise Conflict(list(error.faults)) from error
     catalogue = catalogue_of(batch)
+    asked = count_askers(student.choices for student in problem.students)
     first = not batch.is_published
     batch.stage, batch.version = Batch.Stage.PUBLISHED, batch.version + 1
     batch.save(update_fields=["stage", "version"])
@@ -92,6 +125,11 @@ def publish(
         note=note,
         score=score,
         places={entry.id: entry.places for entry in catalogue.entries},
+        minimums={entry.id: entry.minimums for entry in catalogue.entries},
+        asked={
+            entry.id: [asked[term.position, entry.name] for term in catalogue.terms]
+            for entry in catalogue.entries
+        },
         approved_by=actor,
     )
     moved = _write_placements(batch, catalogue, problem, roster)
@@ -100,6 +138,7 @@ def publish(
     audit(actor, "roster.published", text % words, batch)
     affected = batch.students.select_related("user").in_bulk(moved).values()
     notices.send_results(batch, affected, catalogue, roster, first=first)
+    _lapse_swaps(batch)
     return version
 
 
@@ -117,7 +156,7 @@ def _write_placements(
         for term, name in zip(catalogue.terms, roster[student.id], strict=True)
     }
     current = Placement.objects.filter(term__batch=batch).current()
-    ended = []
+    ended, stayed = [], set()
     for pk, student, term, *held in current.values_list(
         "pk", "student", "term", "offering", "rank"
     ):
@@ -125,6 +164,8 @@ def _write_placements(
             del wanted[student, term]
         else:
             ended.append(pk)
+            if wanted.get((student, term), (None,))[0] == held[0]:
+                stayed.add((student, term))  # Only its rank has changed.
     for chunk in chunks(ended):
         Placement.objects.filter(pk__in=chunk).update(until=batch.version)
     Placement.objects.bulk_create(
@@ -133,11 +174,11 @@ def _write_placements(
         )
         for (student, term), (offering, rank) in wanted.items()
     )
-    return {student for student, _term in wanted}
+    return {student for student, _term in wanted.keys() - stayed}
 
 
 def _begun_terms_changed(batch: Batch, catalogue: Catalogue, roster: solver.Roster) -> list[str]:
-    begun = begun_terms(catalogue) if batch.is_published else []
+    begun = catalogue.terms[: count_begun_terms(batch, catalogue)]
     current = current_roster(batch) if begun else {}
     return [
         term.name
@@ -147,3 +188,15 @@ def _begun_terms_changed(batch: Batch, catalogue: Catalogue, roster: solver.Rost
             for number in roster.keys() & current.keys()
         )
     ]
+
+
+def _lapse_swaps(batch: Batch) -> None:
+    """A swap is about two particular placements, and ends when either has changed."""
+    placed = Placement.objects.current().filter(term=OuterRef("term"))
+    offered = Exists(placed.filter(student=OuterRef("student"), offering=OuterRef("gives")))
+    accepted = Exists(placed.filter(student=OuterRef("partner"), offering=OuterRef("wants")))
+    swaps = Swap.objects.filter(term__batch=batch).live().in_full()
+    for swap in swaps.filter(~offered | (Q(partner__isnull=False) & ~accepted)):
+        swap.state = Swap.State.LAPSED
+        swap.save(update_fields=["state"])
+        notices.tell_of_swap(batch, swap, filter(None, [swap.student, swap.partner]))

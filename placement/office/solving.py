@@ -3,6 +3,7 @@
 import logging
 import threading
 import uuid
+from dataclasses import asdict
 from datetime import timedelta
 from typing import Any
 
@@ -15,6 +16,7 @@ from django.utils.translation import gettext as _
 import solver
 from placement.models import Run
 from placement.office.base import audit, changing
+from placement.office.rosters import published_roster
 from placement.office.snapshots import from_snapshot
 from placement.office.wake import wake_solver
 
@@ -37,12 +39,16 @@ class _Heartbeat(threading.Thread):
         self.held = held
         self.stage = ""
         self.lost = False
+        #: Advice gives way to a run that is waiting, so that it never slows one.
+        self.gives_way = False
+        self.outranked = False
         self.done = threading.Event()
 
     def run(self) -> None:
         while not self.lost and not self.done.wait(HEARTBEAT_SECONDS):
             try:
                 self.lost = not self.held.update(touched_at=timezone.now(), stage=self.stage)
+                self.outranked = self.gives_way and _waiting_runs().exists()
             except DatabaseError:
                 connection.close()  # The database is away. The next beat connects again.
         connection.close()
@@ -51,7 +57,7 @@ class _Heartbeat(threading.Thread):
         self.stage = stage.value
 
     def should_stop(self) -> bool:
-        return self.lost or stopping.is_set()
+        return self.lost or self.outranked or stopping.is_set()
 
 
 def solve_run(run_id: int) -> None:
@@ -67,6 +73,7 @@ def solve_run(run_id: int) -> None:
     heartbeat.start()
     try:
         run = Run.objects.select_related("batch").get(pk=run_id)
+        heartbeat.gives_way = run.kind == Run.Kind.ADVICE
         try:
             outcome = _solve(run, heartbeat)
         except solver.Cancelled:
@@ -107,14 +114,21 @@ def recover_runs() -> None:
             wake_solver(run_id)
 
 
+def _waiting_runs() -> QuerySet[Run]:
+    return Run.objects.filter(state=Run.State.QUEUED).exclude(kind=Run.Kind.ADVICE)
+
+
 def _solve(run: Run, heartbeat: _Heartbeat) -> dict[str, Any]:
+    problem = from_snapshot(run.inputs)
     settings = solver.Settings(ties=solver.Ties(run.ties), seed=run.seed, time_limit=run.time_limit)
-    result = solver.solve(
-        from_snapshot(run.inputs),
-        settings,
-        on_stage=heartbeat.enter_stage,
-        cancelled=heartbeat.should_stop,
-    )
+    if run.kind == Run.Kind.ADVICE:
+        return _advise(run, problem, settings, heartbeat)
+    hooks: dict[str, Any] = {"on_stage": heartbeat.enter_stage, "cancelled": heartbeat.should_stop}
+    if run.kind == Run.Kind.REPLAN:
+        published = published_roster(run.batch.versions.get(number=run.base_version))
+        result = solver.replan(problem, published, settings, begun=run.held_terms, **hooks)
+    else:
+        result = solver.solve(problem, settings, **hooks)
     return {
         "state": result.status.value,
         "solver_version": solver.VERSION,
@@ -123,9 +137,23 @@ def _solve(run: Run, heartbeat: _Heartbeat) -> dict[str, Any]:
         "roster": None if result.roster is None else dict(result.roster),
         "findings": {
             "reasons": result.reasons,
+            "repairs": [asdict(repair) for repair in getattr(result, "repairs", ())],
             "unproven_tie_level": result.unproven_tie_level,
             "seconds": result.seconds,
         },
+    }
+
+
+def _advise(
+    run: Run, problem: solver.Problem, settings: solver.Settings, heartbeat: _Heartbeat
+) -> dict[str, Any]:
+    advice = solver.best_extra_seats(problem, settings, cancelled=heartbeat.should_stop)
+    return {
+        "state": Run.State.OPTIMAL if advice.complete else Run.State.FEASIBLE,
+        "solver_version": solver.VERSION,
+        "score": run.parent and run.parent.score,
+        "bound": run.parent and run.parent.bound,
+        "findings": {"seats": [asdict(seat) for seat in advice.seats]},
     }
 
 
@@ -135,6 +163,6 @@ def _failure(reason: str) -> dict[str, Any]:
 
 def _finish(run: Run, held: QuerySet[Run], outcome: dict[str, Any]) -> None:
     with changing(run.batch):
-        if held.update(claim=None, finished_at=timezone.now(), **outcome):
+        if held.update(claim=None, finished_at=timezone.now(), **outcome) and run.number:
             words = {"run": run, "state": Run.State(outcome["state"]).label}
             audit(None, "run.finished", _("%(run)s finished: %(state)s.") % words, run.batch)

@@ -1,5 +1,6 @@
 """Opening and closing a batch, and what stands in the way."""
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -81,6 +82,19 @@ def close_batch(*, actor: User, batch: Batch) -> None:
             raise Conflict(_("The class list is empty."))
         _move(batch, Batch.Stage.CLOSED)
         audit(actor, "batch.closed", _("Closed for choices."), batch)
+
+
+def remind_outstanding(*, actor: User, batch: Batch) -> int:
+    """Mail those who may still submit and have not, at most once a day. Returns how many."""
+    with changing(batch):
+        outstanding = batch.students.outstanding().select_related("user")
+        able = [student for student in outstanding if student.may_submit]
+        once = {"once": f"reminder {timezone.now().date()}"}
+        if told := notices.tell("reminder", batch, able, lambda student: once):
+            audit(
+                actor, "mail.reminder", _("Reminded %(count)d students.") % {"count": told}, batch
+            )
+        return told
 
 
 def _move(batch: Batch, stage: Batch.Stage) -> None:

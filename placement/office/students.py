@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 from django.contrib.auth.hashers import make_password
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 import solver
 from placement.models import AuditEvent, Batch, Student, User
 from placement.office import notices
 from placement.office.base import Conflict, audit, changing, changing_student, event, one_line
+from placement.office.wording import moment
 from placement.tables import fold
 
 
@@ -124,6 +127,33 @@ def set_withdrawn(*, actor: User, student: Student, withdrawn: bool) -> None:
             audit(actor, "student.withdrawn", _("Withdrawn from the batch."), student)
         else:
             audit(actor, "student.reinstated", _("Reinstated in the batch."), student)
+
+
+def extend_deadline(*, actor: User, student: Student, until: datetime | None) -> None:
+    """An extension holds even after the batch is closed. None takes it away."""
+    with changing_student(student):
+        batch = student.batch
+        if until == student.extended_until:
+            return
+        if batch.is_published:
+            raise Conflict(_("The roster is published, so choices are final."))
+        if until and until <= timezone.now():
+            raise ValidationError({"until": _("That time has passed.")})
+        if until and until <= batch.closes_at and batch.stage != Batch.Stage.CLOSED:
+            raise ValidationError({"until": _("An extension must end after the batch’s deadline.")})
+        student.extended_until = until
+        student.save(update_fields=["extended_until"])
+        if until is None:
+            audit(actor, "student.extended", _("Took away the extension."), student)
+            return
+        audit(
+            actor,
+            "student.extended",
+            _("Extended the deadline to %(when)s.") % {"when": moment(until)},
+            student,
+        )
+        if student.may_submit:
+            notices.tell("extension", batch, [student])
 
 
 def remove_student(*, actor: User, student: Student) -> None:

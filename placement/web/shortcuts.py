@@ -1,17 +1,21 @@
 """Small things that many views do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Page, Paginator
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
 
 from placement.models import Batch, Student
+from placement.office import students
+from placement.office.differences import Difference
 from placement.office.exports import Export
 
 PAGE_SIZE = 50
@@ -22,8 +26,8 @@ def get_batch(batch_id: int) -> Batch:
 
 
 def get_student(batch_id: int, student_id: int) -> Student:
-    students = Student.objects.select_related("batch", "user", "submission")
-    return get_object_or_404(students, batch=batch_id, pk=student_id)
+    in_full = Student.objects.select_related("batch", "user", "submission")
+    return get_object_or_404(in_full, batch=batch_id, pk=student_id)
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
@@ -58,3 +62,30 @@ def download(export: Export) -> HttpResponse:
     response = HttpResponse(export.data, content_type=export.content_type)
     response["Content-Disposition"] = content_disposition_header(True, export.name) or ""
     return response
+
+
+def page_of_differences(
+    request: HttpRequest, batch: Batch, changed: Sequence[Difference]
+) -> dict[str, Any]:
+    """The context for parts/differences.html."""
+    if text := searched(request):
+        found = set(students.search(batch.students.all(), text).values_list("number", flat=True))
+        changed = [each for each in changed if each.student in found]
+    page = page_of(request, changed)
+    names = dict(
+        batch.students.filter(number__in=[each.student for each in page]).values_list(
+            "number", "name"
+        )
+    )
+    return {"page": page, "differences": [(names.get(each.student, ""), each) for each in page]}
+
+
+def report_mail(request: HttpRequest, count: int) -> int:
+    if count and settings.MAIL_SERVER:
+        messages.success(
+            request, _("Mail is on its way. Students written to: %(count)d.") % {"count": count}
+        )
+    elif count:
+        text = _("No mail server is set, so nothing was sent. Mails put in the outbox: %(count)d.")
+        messages.warning(request, text % {"count": count})
+    return count

@@ -85,7 +85,7 @@ def replan(admin, batch, **changes):
         (lambda a, b: set_places(a, b, {"Lake": [1, 0, 0]}, "minimum"), "minimum went from 0 to 1"),
         (lambda a, b: replan(a, b, weights=[5, 2, 1]), "weights were 3, 2, 1 and are now 5, 2, 1"),
         (lambda a, b: replan(a, b, ties="equal"), "tie policy"),
-        (lambda a, b: stages.open_batch(actor=a, batch=b), "opened for choices again"),
+        (lambda a, b: stages.open_batch(actor=a, batch=b), "not closed for choices"),
         (lambda a, b: (stages.open_batch(actor=a, batch=b), submit(b, 2)), "choices changed: 002"),
         (
             lambda a, b: students.set_withdrawn(actor=a, student=student(b, 3), withdrawn=True),

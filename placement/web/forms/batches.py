@@ -17,6 +17,16 @@ from placement.web.forms.base import DateField, Form, MomentField, text_area
 TERM_PARTS = ("name", "starts_on", "ends_on")
 
 
+class WeightsField(forms.CharField):
+    def clean(self, value: Any) -> list[int]:
+        typed = super().clean(value).replace(",", " ").replace(";", " ").split()
+        if not all(weight.isdecimal() and len(weight) < 10 for weight in typed):
+            raise forms.ValidationError(
+                _("Enter whole numbers with commas between, as in 3, 2, 1.")
+            )
+        return [int(weight) for weight in typed]
+
+
 class BatchForm(Form):
     name = forms.CharField(label=_("Name"), max_length=200, help_text=_("Such as “Class of 2029”."))
     types = forms.CharField(
@@ -29,13 +39,10 @@ class BatchForm(Form):
     choice_count = forms.IntegerField(
         label=_("Number of choices"), min_value=1, max_value=solver.MAX_CHOICES
     )
-    weights = forms.RegexField(
-        r"^\d{1,9}([\s,;]+\d{1,9})*$",
+    weights = WeightsField(
         label=_("Weights"),
         required=False,
-        strip=True,
         help_text=_("Points for a placement from each choice. Leave empty to count down to 1."),
-        error_messages={"invalid": _("Enter whole numbers with commas between, as in 3, 2, 1.")},
     )
     ties = forms.ChoiceField(
         label=_("Tie policy"),
@@ -73,13 +80,13 @@ class BatchForm(Form):
 
     def clean_weights(self) -> list[int]:
         count = self.cleaned_data.get("choice_count", 0)
-        typed = self.cleaned_data["weights"].replace(",", " ").replace(";", " ").split()
+        typed: list[int] = self.cleaned_data["weights"]
         if typed and count and len(typed) != count:
             text = gettext(
                 "Give one weight for each of the %(count)d choices, or leave this empty."
             )
             raise forms.ValidationError(text % {"count": count})
-        return [int(weight) for weight in typed] or list(range(count, 0, -1))
+        return typed or list(range(count, 0, -1))
 
     def plan(self) -> BatchPlan:
         data = self.cleaned_data

@@ -3,11 +3,12 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from placement.models import Batch
 from placement.office import batches, stages
 from placement.office.overview import overview_of
 from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
 from placement.web.forms.batches import BatchForm
-from placement.web.shortcuts import get_batch, posted, reporting_refusals
+from placement.web.shortcuts import get_batch, posted, report_mail, reporting_refusals, whole_number
 
 
 @for_administrators(GET)
@@ -19,11 +20,22 @@ def overview(request: Request, batch_id: int) -> HttpResponse:
 
 @for_administrators(GET_OR_POST)
 def create(request: Request) -> HttpResponse:
-    form = BatchForm(posted(request))
+    source = Batch.objects.filter(pk=whole_number(request.GET.get("copy")) or 0).first()
+    form = BatchForm(posted(request), batches.plan_a_year_on(source) if source else None)
     if form.is_valid():
         with form.showing_refusals():
+            if source:
+                return redirect(
+                    batches.copy_batch(actor=request.user, source=source, plan=form.plan())
+                )
             return redirect(batches.create_batch(actor=request.user, plan=form.plan()))
-    return render(request, "batches/new.html", {"form": form, "section": "home"})
+    context = {
+        "form": form,
+        "source": source,
+        "earlier": Batch.objects.all()[:6],
+        "section": "home",
+    }
+    return render(request, "batches/new.html", context)
 
 
 @for_administrators(GET_OR_POST)
@@ -66,4 +78,12 @@ def delete(request: Request, batch_id: int) -> HttpResponse:
         batches.delete_batch(actor=request.user, batch=batch)
         messages.success(request, _("Deleted %(name)s.") % {"name": batch.name})
         return redirect("home")
+    return redirect(batch)
+
+
+@for_administrators(POST)
+def remind(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    if not report_mail(request, stages.remind_outstanding(actor=request.user, batch=batch)):
+        messages.info(request, _("Everyone outstanding who can submit has been reminded today."))
     return redirect(batch)

@@ -9,12 +9,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from placement.models import Draft, Student, User
+from placement.models import Draft, Student, Submission, User
 from placement.office import submissions
 from placement.office.catalogue import Catalogue, catalogue_of
-from placement.web.access import GET_OR_POST, Request, allow
+from placement.web.access import GET_OR_POST, Request, allow, for_administrators
 from placement.web.forms.choices import Grid, builder_rows, entered_slots, read_grid, rearranged
-from placement.web.shortcuts import whole_number
+from placement.web.shortcuts import get_student, whole_number
 from placement.web.views.my import get_me
 
 
@@ -43,14 +43,41 @@ def my_choices(request: Request, batch_id: int) -> HttpResponse:
         if action == "autosave":
             return render(request, "my/_draft_note.html", {"student": student, "draft": draft})
         return _builder(request, student, catalogue, grid, draft=draft)
-    try:
-        replaces = whole_number(request.POST.get("replaces"))
-        submissions.submit(actor=request.user, student=student, choices=grid, replaces=replaces)
-    except ValidationError as refusal:
+    if refusal := _submit(request, student, grid):
         draft = submissions.save_draft(student=student, choices=grid)
         return _builder(request, student, catalogue, grid, refusal, draft=draft)
     messages.success(request, _("Your choices are submitted."))
     return redirect("my_batch", batch_id)
+
+
+@for_administrators(GET_OR_POST)
+def on_behalf(request: Request, batch_id: int, student_id: int) -> HttpResponse:
+    """Starts from the submission, and leaves the student's own draft unread."""
+    student = get_student(batch_id, student_id)
+    catalogue = catalogue_of(student.batch)
+    grid = read_grid(request.POST, student.batch.choice_count, len(catalogue.terms))
+    if request.method != "POST":
+        return _builder(request, student, catalogue, _filled(grid, student.submission))
+    if (action := request.POST.get("action", "submit")) != "submit":
+        return _builder(request, student, catalogue, rearranged(grid, action))
+    if refusal := _submit(request, student, grid):
+        return _builder(request, student, catalogue, grid, refusal)
+    messages.success(request, _("The choices are submitted for the student."))
+    return redirect(student)
+
+
+def _submit(request: Request, student: Student, grid: Grid) -> ValidationError | None:
+    try:
+        replaces = whole_number(request.POST.get("replaces"))
+        submissions.submit(actor=request.user, student=student, choices=grid, replaces=replaces)
+    except ValidationError as refusal:
+        return refusal
+    return None
+
+
+def _filled(blank: Grid, saved: Draft | Submission | None) -> Grid:
+    """An upload may have fewer choices than the batch asks for, and an old draft more."""
+    return [*(saved.choices if saved else []), *blank][: len(blank)]
 
 
 def _first_sight(request: Request, student: Student, catalogue: Catalogue) -> HttpResponse:
@@ -59,10 +86,9 @@ def _first_sight(request: Request, student: Student, catalogue: Catalogue) -> Ht
     if any(map(any, grid)):
         return _builder(request, student, catalogue, grid, restored=True)
     draft = Draft.objects.filter(student=student).first()
-    if saved := draft or student.submission:
-        # The number of choices may have changed since a draft was saved.
-        grid = [*saved.choices, *grid][:rows]
-    return _builder(request, student, catalogue, grid, draft=draft)
+    return _builder(
+        request, student, catalogue, _filled(grid, draft or student.submission), draft=draft
+    )
 
 
 def _builder(
@@ -87,4 +113,5 @@ def _builder(
         "faults": faults,
         "replaces": version if told else whole_number(request.POST.get("replaces")) or 0,
     }
-    return render(request, "my/choices.html", context | extra)
+    template = "my/choices.html" if request.user.is_student else "students/choices.html"
+    return render(request, template, context | extra)

@@ -11,7 +11,6 @@ from django_htmx.http import reswap, retarget
 from placement.models import Batch, Offering
 from placement.office import facilities, stages
 from placement.office.catalogue import catalogue_of
-from placement.tables import fold
 from placement.web.access import GET_OR_POST, POST, Request, for_administrators
 from placement.web.forms.facilities import CapacityGrid, FacilityForm, NewFacilityForm
 from placement.web.shortcuts import get_batch, page_of, posted, reporting_refusals, searched
@@ -44,9 +43,8 @@ def grid(request: Request, batch_id: int) -> HttpResponse:
 
 
 def _grid_context(request: Request, batch: Batch) -> dict[str, Any]:
-    catalogue, text = catalogue_of(batch), fold(searched(request))
-    found = [e for e in catalogue.entries if text in e.facility.key or text in fold(e.type.name)]
-    page = page_of(request, found)
+    catalogue = catalogue_of(batch)
+    page = page_of(request, catalogue.search(searched(request)))
     field: Literal["places", "minimum"] = "minimum" if "minimums" in request.GET else "places"
     return {
         "batch": batch,

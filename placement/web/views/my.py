@@ -1,11 +1,14 @@
 """A student's own pages. Their routes name a batch and never a student."""
 
-from django.db.models import QuerySet
+from typing import Any
+
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from placement.models import Batch, Draft, Student
-from placement.office.catalogue import catalogue_of
+from placement.models import Batch, Draft, Student, Swap
+from placement.office import reasons, rosters, swaps
+from placement.office.catalogue import Catalogue, catalogue_of
 from placement.web.access import GET, Request, for_students
 
 
@@ -36,6 +39,18 @@ def my_batch(request: Request, batch_id: int) -> HttpResponse:
         "has_draft": Draft.objects.filter(student=student).exists(),
     }
     if student.batch.is_published and not student.withdrawn:
-        context["placements"] = student.placements.current().in_full()
-        return render(request, "my/result.html", context)
+        return render(request, "my/result.html", context | _result(student, catalogue))
     return render(request, "my/status.html", context)
+
+
+def _result(student: Student, catalogue: Catalogue) -> dict[str, Any]:
+    version = student.batch.versions.get(number=student.batch.version)
+    # Several students may want the same trade. The one who offered first is shown.
+    offers = {(swap.term_id, swap.gives_id): swap for swap in swaps.offers_to(student)}
+    return {
+        "placements": reasons.explain(student, version, catalogue),
+        "today": rosters.today(),
+        "offers": offers.values(),
+        "swaps": Swap.objects.in_full().filter(Q(student=student) | Q(partner=student))[:20],
+        "requests": student.requests.select_related("term", "wants__facility")[:20],
+    }

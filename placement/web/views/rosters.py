@@ -1,14 +1,23 @@
-"""Published rosters. Staff read these, so ranks, which tell of choices, are for administrators."""
+"""Published rosters. Staff read these, so they show no ranks, which tell of choices."""
 
-from django.db.models import Prefetch
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils.html import escape
+from django.utils.safestring import SafeString, mark_safe
 
-from placement.models import RosterVersion
+from placement.models import Placement, RosterVersion
+from placement.models.rosters import PlacementQuerySet
 from placement.office import students
 from placement.office.catalogue import catalogue_of
+from placement.office.differences import differences
+from placement.office.rosters import roster_from
 from placement.web.access import GET, Request, for_the_office
-from placement.web.shortcuts import page_of, searched, whole_number
+from placement.web.shortcuts import get_batch, page_of, page_of_differences, searched, whole_number
 
 
 def get_version(batch_id: int, number: int) -> RosterVersion:
@@ -18,27 +27,98 @@ def get_version(batch_id: int, number: int) -> RosterVersion:
 
 @for_the_office(GET)
 def roster(request: Request, batch_id: int, number: int) -> HttpResponse:
-    version = get_version(batch_id, number)
+    context = _filtered(request, get_version(batch_id, number))
+    page, entries = page_of(request, context["found"]), context["catalogue"].by_id
+    placed = _facilities_of(context["shown"].filter(student__in=list(page)))
+    rows = [(student, [entries[facility] for facility in placed[student.pk]]) for student in page]
+    return render(request, "rosters/roster.html", context | {"page": page, "rows": rows})
+
+
+@for_the_office(GET)
+def printable(request: Request, batch_id: int, number: int) -> HttpResponse:
+    context = _filtered(request, get_version(batch_id, number))
+    placed = _facilities_of(context["shown"])
+    cells = {entry.id: f"<td>{escape(entry.name)}</td>" for entry in context["catalogue"].entries}
+    rows = context["found"].values_list("pk", "number", "name")
+    return render(
+        request, "rosters/print.html", context | {"rows": _table_rows(rows, placed, cells)}
+    )
+
+
+def _table_rows(
+    rows: Iterable[tuple[int, str, str]], placed: dict[int, list[int]], cells: dict[int, str]
+) -> SafeString:
+    # The whole class is on this one page, and a template loop would take ten times as long.
+    return mark_safe(
+        "".join(
+            f'<tr><th scope="row">{escape(number)}</th><td>{escape(name)}</td>'
+            f"{''.join(cells[facility] for facility in placed[pk])}</tr>"
+            for pk, number, name in rows
+        )
+    )
+
+
+def _filtered(request: Request, version: RosterVersion) -> dict[str, Any]:
     catalogue = catalogue_of(version.batch)
     facility, term = (whole_number(request.GET.get(name)) for name in ("facility", "term"))
     terms = [each for each in catalogue.terms if each.pk == term] or catalogue.terms
-    shown = matching = version.placements.filter(term__in=terms)
-    if facility:
-        matching = shown.filter(offering__facility=facility)
-    found = students.search(version.batch.students.all(), searched(request))
-    found = found.filter(pk__in=matching.values("student"))
-    page = page_of(
-        request, found.prefetch_related(Prefetch("placements", shown.in_full(), "shown"))
+    shown = version.placements.filter(term__in=terms)
+    matching = (
+        shown.filter(offering__facility=facility) if facility else shown.filter(term=terms[0])
     )
-    context = {
+    found = students.search(version.batch.students.all(), searched(request))
+    return {
         "batch": version.batch,
         "section": "roster",
         "version": version,
         "catalogue": catalogue,
         "listed": [entry for entry in catalogue.entries if str(entry.id) in version.places],
         "terms": terms,
-        "page": page,
         "facility": facility,
         "term": term,
+        "shown": shown,
+        "found": found.filter(pk__in=matching.values("student")),
     }
-    return render(request, "rosters/roster.html", context)
+
+
+def _facilities_of(placements: PlacementQuerySet) -> dict[int, list[int]]:
+    placed = defaultdict(list)
+    for student, facility in placements.order_by("term__position").values_list(
+        "student", "offering__facility"
+    ):
+        placed[student].append(facility)
+    return placed
+
+
+@for_the_office(GET)
+def version_list(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    get_version(batch_id, batch.version)
+    versions = batch.versions.select_related("approved_by").defer("places", "minimums", "asked")
+    text = searched(request)
+    page = page_of(
+        request, versions.filter(Q(note__icontains=text) | Q(approved_by__name__icontains=text))
+    )
+    return render(
+        request, "rosters/versions.html", {"batch": batch, "page": page, "section": "roster"}
+    )
+
+
+@for_the_office(GET)
+def changes(request: Request, batch_id: int, number: int) -> HttpResponse:
+    version = get_version(batch_id, number)
+    placements = Placement.objects.filter(term__batch=batch_id)
+    touched = placements.filter(Q(since=number) | Q(until=number)).values("student")
+    theirs = placements.filter(student__in=touched)
+    changed = differences(*(roster_from(theirs.in_version(n)) for n in (number - 1, number)))
+    context = {
+        "batch": version.batch,
+        "version": version,
+        "term_names": [term.name for term in version.batch.terms.all()],
+        "section": "roster",
+    }
+    return render(
+        request,
+        "rosters/changes.html",
+        context | page_of_differences(request, version.batch, changed),
+    )

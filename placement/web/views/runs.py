@@ -1,8 +1,10 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_htmx.http import HttpResponseClientRefresh
@@ -10,10 +12,20 @@ from django_htmx.http import HttpResponseClientRefresh
 import solver
 from placement.models import RosterVersion, Run
 from placement.office import rosters, runs, students
+from placement.office.catalogue import catalogue_of
+from placement.office.differences import Difference, differences
 from placement.office.outcomes import Outcome
 from placement.office.snapshots import from_snapshot, roster_of
-from placement.web.access import GET, POST, Request, for_administrators
-from placement.web.shortcuts import get_batch, page_of, reporting_refusals, searched, whole_number
+from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
+from placement.web.shortcuts import (
+    PAGE_SIZE,
+    get_batch,
+    page_of,
+    page_of_differences,
+    reporting_refusals,
+    searched,
+    whole_number,
+)
 
 STAGES = {
     solver.Stage.NETWORK: gettext_lazy("Building the network"),
@@ -32,18 +44,29 @@ def get_run(batch_id: int, number: int) -> Run:
 
 @for_administrators(GET)
 def run_list(request: Request, batch_id: int) -> HttpResponse:
-    batch = get_batch(batch_id)
-    found = batch.runs.brief().select_related("started_by", "published_as")
-    context = {"batch": batch, "page": page_of(request, found), "latest_run": found.first()}
+    batch, text = get_batch(batch_id), searched(request)
+    listed = batch.runs.listed().select_related("started_by").prefetch_related("published_as")
+    found = (
+        listed.filter(Q(started_by__name__icontains=text) | Q(number=whole_number(text) or 0))
+        if text
+        else listed
+    )
+    context = {
+        "batch": batch,
+        "page": page_of(request, found),
+        "latest_run": batch.runs.listed().first(),
+    }
     return render(request, "runs/list.html", context | {"section": "runs"})
 
 
 @for_administrators(POST)
 def start(request: Request, batch_id: int) -> HttpResponse:
     batch = get_batch(batch_id)
+    begin = runs.start_replan if request.POST.get("kind") == Run.Kind.REPLAN else runs.start_run
     with reporting_refusals(request):
-        after = whole_number(request.POST.get("after"))
-        return redirect(runs.start_run(actor=request.user, batch=batch, after=after))
+        return redirect(
+            begin(actor=request.user, batch=batch, after=whole_number(request.POST.get("after")))
+        )
     return redirect(batch)
 
 
@@ -58,9 +81,9 @@ def detail(request: Request, batch_id: int, number: int) -> HttpResponse:
         return render(request, "runs/_progress.html" if polling else "runs/active.html", context)
     if polling:
         return HttpResponseClientRefresh()
-    context["latest_run"] = run.batch.runs.brief().first()
+    context["latest_run"] = run.batch.runs.listed().first()
     if not run.has_roster:
-        return render(request, "runs/no_roster.html", context)
+        return render(request, "runs/no_roster.html", context | {"repairs": _repairs(run)})
     outcome = Outcome(from_snapshot(run.inputs), roster_of(run))
     version = RosterVersion.objects.filter(run=run).first()
     worst_off = sorted(outcome.scores, key=outcome.scores.__getitem__)[:WORST_OFF_SHOWN]
@@ -69,8 +92,62 @@ def detail(request: Request, batch_id: int, number: int) -> HttpResponse:
         "version": version,
         "blocks": [] if version else rosters.approval_blocks(run, outcome.problem),
         "rows": _rows(run, outcome, worst_off),
+        "advice": _advice(run),
+        "moved": len(_changes(run)) if run.base_version else None,
     }
     return render(request, "runs/result.html", context)
+
+
+def _repairs(run: Run) -> list[tuple[str, str]]:
+    """Each step of the repair, and the address of the place where it is made."""
+    catalogue, steps = catalogue_of(run.batch), []
+    positions = {term.name: term.position for term in catalogue.terms}
+    for repair in run.findings.get("repairs", []):
+        link = reverse("rules" if repair["rule"] else "facilities", args=[run.batch_id])
+        if repair["rule"]:
+            student = run.batch.students.filter(number=repair["rule"]["student"]).first()
+            link = student.get_absolute_url() if student else link
+        elif entry := catalogue.by_name.get(repair["facility"]):
+            link += f"?page={catalogue.entries.index(entry) // PAGE_SIZE + 1}"
+            link += "&minimums=1" if repair["lower_minimum"] else ""
+            link += f"#cell-{entry.id}-{positions.get(repair['term'])}"
+        steps.append((repair["text"], link))
+    return steps
+
+
+def _advice(run: Run) -> Run | None:
+    return run.children.filter(kind=Run.Kind.ADVICE).defer("inputs").first()
+
+
+def _changes(run: Run) -> list[Difference]:
+    base = RosterVersion(batch=run.batch, number=run.base_version)
+    return differences(rosters.published_roster(base), roster_of(run))
+
+
+@for_administrators(GET_OR_POST)
+def extra_seats(request: Request, batch_id: int, number: int) -> HttpResponse:
+    run = get_run(batch_id, number)
+    if request.method == "POST":
+        with reporting_refusals(request):
+            runs.ask_for_extra_seats(actor=request.user, run=run)
+    elif "HX-Request" in request.headers:
+        return render(
+            request, "runs/_advice.html", {"batch": run.batch, "run": run, "advice": _advice(run)}
+        )
+    return redirect(f"{run.get_absolute_url()}#advice")
+
+
+@for_administrators(GET)
+def changes(request: Request, batch_id: int, number: int) -> HttpResponse:
+    run = get_run(batch_id, number)
+    if not (run.has_roster and run.base_version):
+        return redirect(run)
+    context = {"batch": run.batch, "run": run, "term_names": run.inputs["terms"], "section": "runs"}
+    return render(
+        request,
+        "runs/changes.html",
+        context | page_of_differences(request, run.batch, _changes(run)),
+    )
 
 
 @for_administrators(GET)
@@ -85,8 +162,13 @@ def proposed_roster(request: Request, batch_id: int, number: int) -> HttpRespons
     if not text:  # Those whose ID has been changed since.
         numbers += sorted(outcome.roster.keys() - numbers)
     page = page_of(request, numbers)
+    version = RosterVersion.objects.filter(run=run).first()
     context = {"batch": run.batch, "run": run, "outcome": outcome, "page": page, "section": "runs"}
-    return render(request, "runs/roster.html", context | {"rows": _rows(run, outcome, list(page))})
+    return render(
+        request,
+        "runs/roster.html",
+        context | {"version": version, "rows": _rows(run, outcome, list(page))},
+    )
 
 
 def _rows(run: Run, outcome: Outcome, numbers: list[str]) -> list[dict[str, Any]]:

@@ -10,6 +10,7 @@ from placement.office import students
 from placement.office.catalogue import catalogue_of
 from placement.office.exports.links import class_links as links_file
 from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
+from placement.web.forms.changes import ExtensionForm
 from placement.web.forms.people import StudentForm
 from placement.web.shortcuts import (
     download,
@@ -117,3 +118,16 @@ def remove(request: Request, batch_id: int, student_id: int) -> HttpResponse:
 @for_administrators(POST)
 def class_links(request: Request, batch_id: int) -> HttpResponse:
     return download(links_file(actor=request.user, batch=get_batch(batch_id)))
+
+
+@for_administrators(GET_OR_POST)
+def extend(request: Request, batch_id: int, student_id: int) -> HttpResponse:
+    student = get_student(batch_id, student_id)
+    form = ExtensionForm(posted(request), initial={"until": student.extended_until})
+    if form.is_valid():
+        with form.showing_refusals():
+            students.extend_deadline(actor=request.user, student=student, **form.cleaned_data)
+            messages.success(request, _("Saved."))
+            return redirect(student)
+    context = {"batch": student.batch, "student": student, "form": form, "section": "students"}
+    return render(request, "students/extend.html", context)

@@ -1,0 +1,35 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from placement.office import demand, students
+from placement.office.catalogue import catalogue_of
+from placement.web.access import GET, GET_OR_POST, Request, for_administrators
+from placement.web.shortcuts import get_batch, page_of, report_mail, searched
+
+
+@for_administrators(GET)
+def heat_map(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    catalogue = catalogue_of(batch)
+    page = page_of(request, catalogue.search(searched(request)))
+    context = {"batch": batch, "terms": catalogue.terms, "page": page, "section": "demand"}
+    return render(
+        request, "facilities/demand.html", context | {"rows": demand.demand_of(batch, page)}
+    )
+
+
+@for_administrators(GET_OR_POST)
+def closures(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    if request.method == "POST":
+        if not report_mail(request, demand.tell_of_closures(actor=request.user, batch=batch)):
+            messages.info(request, _("Everyone who can be reached has been told already."))
+        return redirect("closures", batch.pk)
+    affected = demand.ranked_but_closed(batch, catalogue_of(batch))
+    found = students.search(batch.students.all(), searched(request)).values_list("pk", flat=True)
+    page = page_of(request, [pk for pk in found if pk in affected])
+    rows = [(student, affected[student.pk]) for student in batch.students.filter(pk__in=list(page))]
+    context = {"batch": batch, "page": page, "rows": rows, "section": "students"}
+    return render(request, "students/closures.html", context)

@@ -1,0 +1,85 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from placement.models import Run, Student, Term
+from placement.office import moves
+from placement.office.differences import Difference
+from placement.tables import fold
+from placement.web.access import GET_OR_POST, Request, for_administrators
+from placement.web.shortcuts import get_student, page_of, reporting_refusals, searched, whole_number
+from placement.web.views.runs import get_run
+
+
+def chosen_move(request: Request) -> tuple[str, str] | None:
+    """The facility and digest in a radio button's value."""
+    digest, _colon, facility = request.POST.get("move", "").partition(":")
+    return (facility, digest) if facility else None
+
+
+def offered_moves(
+    request: Request, student: Student, term: Term, run: Run | None = None, first: str = ""
+) -> dict[str, Any]:
+    with reporting_refusals(request):
+        finder, text = moves.finder_for(student.batch, run), fold(searched(request))
+        found = [
+            move
+            for move in finder.moves(student.number, term.position)
+            if text in fold(move.facility)
+        ]
+        page = page_of(request, sorted(found, key=lambda move: move.facility != first))
+        numbers = {number for move in page for number in move.changes}
+        named = {each.number: each for each in student.batch.students.filter(number__in=numbers)}
+        rows = [
+            (
+                move,
+                [
+                    (named.get(n, n), Difference(n, finder.roster[n], new))
+                    for n, new in move.changes.items()
+                ],
+            )
+            for move in page
+        ]
+        return {
+            "page": page,
+            "moves": rows,
+            "term_names": finder.problem.terms,
+            "schedule": finder.roster.get(student.number),
+            "has_begun": term.position < finder.begun,
+            "out_of_date": bool(finder.broken_seats or finder.broken_students),
+        }
+    return {}
+
+
+@for_administrators(GET_OR_POST)
+def move(
+    request: Request, batch_id: int, student_id: int, number: int | None = None
+) -> HttpResponse:
+    """In the run with that number or, with none, in the published roster."""
+    student = get_student(batch_id, student_id)
+    run = None if number is None else get_run(batch_id, number)
+    if not (run.has_roster if run else student.batch.is_published):
+        return redirect(run or student)
+    terms = student.batch.terms.all()
+    term = get_object_or_404(terms, position=whole_number(request.GET.get("term")) or 0)
+    if chosen := chosen_move(request):
+        what: dict[str, Any] = {
+            "student": student,
+            "term": term,
+            "facility": chosen[0],
+            "digest": chosen[1],
+        }
+        with reporting_refusals(request):
+            if run:
+                return redirect(moves.move_in_run(actor=request.user, run=run, **what))
+            version = moves.move_student(actor=request.user, **what)
+            messages.success(
+                request,
+                _("Moved, and published as version %(number)d.") % {"number": version.number},
+            )
+            return redirect(student)
+    context = {"batch": student.batch, "student": student, "run": run, "terms": terms, "term": term}
+    return render(request, "moves/move.html", context | offered_moves(request, student, term, run))

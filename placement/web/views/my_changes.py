@@ -1,0 +1,61 @@
+"""What a student can do about a published placement."""
+
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from placement.models import Swap, Term
+from placement.office import change_requests, swaps
+from placement.web.access import GET_OR_POST, POST, Request, for_students
+from placement.web.forms.changes import RequestForm, SwapForm
+from placement.web.shortcuts import reporting_refusals
+from placement.web.views.my import get_me
+
+
+@for_students(GET_OR_POST)
+def change(request: Request, batch_id: int, term_id: int) -> HttpResponse:
+    student = get_me(request, batch_id)
+    term = get_object_or_404(Term, batch=batch_id, pk=term_id)
+    with reporting_refusals(request):
+        placement = swaps.open_placement(student, term)
+        action = request.POST.get("action")
+        swap_form = SwapForm(request.POST if action == "swap" else None, placement)
+        request_form = RequestForm(request.POST if action == "request" else None, placement)
+        who = {"actor": request.user, "student": student, "term": term}
+        if swap_form.is_valid():
+            with swap_form.showing_refusals():
+                swaps.offer_swap(**who, **swap_form.cleaned_data)  # type: ignore[arg-type]
+                messages.success(request, _("Students placed there can now see your offer."))
+                return redirect("my_batch", batch_id)
+        if request_form.is_valid():
+            with request_form.showing_refusals():
+                change_requests.ask_for_change(**who, **request_form.cleaned_data)  # type: ignore[arg-type]
+                messages.success(request, _("Your request is with the office."))
+                return redirect("my_batch", batch_id)
+        context = {"placement": placement, "swap_form": swap_form, "request_form": request_form}
+        return render(request, "my/change.html", context | {"batch": student.batch})
+    return redirect("my_batch", batch_id)
+
+
+@for_students(POST)
+def accept_swap(request: Request, batch_id: int, swap_id: int) -> HttpResponse:
+    student = get_me(request, batch_id)
+    # Offers that have gone are found too, so that the student who was a moment late is told.
+    wanting_mine = Swap.objects.filter(wants__placements__student=student).exclude(student=student)
+    swap = get_object_or_404(wanting_mine.distinct(), pk=swap_id)
+    with reporting_refusals(request):
+        swaps.accept_swap(actor=request.user, student=student, swap=swap)
+        messages.success(request, _("Accepted. It takes effect if the office approves it."))
+    return redirect("my_batch", batch_id)
+
+
+@for_students(POST)
+def withdraw_from_swap(request: Request, batch_id: int, swap_id: int) -> HttpResponse:
+    student = get_me(request, batch_id)
+    swap = get_object_or_404(Swap, Q(student=student) | Q(partner=student), pk=swap_id)
+    with reporting_refusals(request):
+        swaps.withdraw_from_swap(actor=request.user, student=student, swap=swap)
+        messages.success(request, _("You have withdrawn from the swap."))
+    return redirect("my_batch", batch_id)

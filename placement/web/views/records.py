@@ -1,0 +1,56 @@
+"""The audit trail and the outbox."""
+
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from placement.models import AuditEvent, Batch, Mail
+from placement.office import mail
+from placement.tables import fold
+from placement.web.access import GET, POST, Request, for_administrators
+from placement.web.shortcuts import page_of, searched, whole_number
+
+
+@for_administrators(GET)
+def audit_trail(request: Request) -> HttpResponse:
+    events = AuditEvent.objects.select_related("actor", "batch", "student")
+    if batch := whole_number(request.GET.get("batch")):
+        events = events.filter(batch=batch)
+    if student := whole_number(request.GET.get("student")):
+        events = events.filter(student=student)
+    for word in searched(request).split():
+        named = Q(actor__name__icontains=word) | Q(student__search_key__contains=fold(word) or word)
+        events = events.filter(Q(summary__icontains=word) | Q(action__icontains=word) | named)
+    context = {"page": page_of(request, events), "batches": Batch.objects.all(), "chosen": batch}
+    return render(request, "records/audit.html", context | {"section": "audit"})
+
+
+@for_administrators(GET)
+def outbox(request: Request) -> HttpResponse:
+    text = searched(request)
+    mails = Mail.objects.filter(Q(recipient__icontains=text) | Q(subject__icontains=text)).defer(
+        "body"
+    )
+    if (state := request.GET.get("state")) in Mail.State.values:
+        mails = mails.filter(state=state)
+    context = {
+        "page": page_of(request, mails),
+        "states": Mail.State.choices,
+        "can_retry": Mail.objects.filter(state=Mail.State.FAILED, signs_in=False).exists(),
+    }
+    return render(request, "records/outbox.html", context | {"section": "outbox"})
+
+
+@for_administrators(GET)
+def read_mail(request: Request, mail_id: int) -> HttpResponse:
+    context = {"mail": get_object_or_404(Mail, pk=mail_id), "section": "outbox"}
+    return render(request, "records/mail.html", context)
+
+
+@for_administrators(POST)
+def retry_mail(request: Request) -> HttpResponse:
+    count = mail.retry_failed(actor=request.user)
+    messages.success(request, _("Mails to be tried again: %(count)d.") % {"count": count})
+    return redirect("outbox")

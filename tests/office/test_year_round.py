@@ -1,0 +1,104 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from placement.models import Mail
+from placement.office import batches, demand, rosters, runs, stages, students, submissions
+from placement.office.base import Conflict
+from placement.office.catalogue import catalogue_of
+from placement.office.differences import gains_and_losses
+from placement.office.outcomes import Outcome
+from placement.office.snapshots import from_snapshot, roster_of
+from tests.factories import finish, finished_run, ids, set_places, student, submit
+
+
+def test_a_copy_has_the_capacities_but_no_students_and_its_own_seed(admin, published):
+    set_places(admin, published, {"Lake": [4, 0, 2]})
+    plan = replace(
+        batches.plan_a_year_on(published),
+        name="Next",
+        types=["Rehabilitation", "Specialty", "General acute"],
+    )
+    copy = batches.copy_batch(actor=admin, source=published, plan=plan)
+    lake = catalogue_of(copy).by_name["Lake"]
+    assert (lake.places, lake.type.name) == ([4, 0, 2], "Rehabilitation")
+    assert (copy.stage, copy.students.count()) == ("draft", 0)
+    assert copy.seed != published.seed
+    assert copy.terms.first().starts_on - published.terms.first().starts_on == timedelta(weeks=52)
+
+
+def test_an_extension_is_for_one_student_and_outlasts_closing(admin, batch):
+    stages.close_batch(actor=admin, batch=batch)
+    students.extend_deadline(
+        actor=admin, student=student(batch, 1), until=timezone.now() + timedelta(hours=1)
+    )
+    assert submit(batch, 1)
+    with pytest.raises(Conflict):
+        submit(batch, 2)
+
+
+def test_the_office_enters_choices_after_closing(admin, batch):
+    stages.close_batch(actor=admin, batch=batch)
+    assert submissions.submit(actor=admin, student=student(batch, 1), choices=ids(batch)).by_office
+    assert "entered these for you" in Mail.objects.first().body
+
+
+def test_only_the_outstanding_are_reminded_and_once_a_day(admin, batch):
+    submit(batch, 1)
+    students.set_withdrawn(actor=admin, student=student(batch, 2), withdrawn=True)
+    assert [stages.remind_outstanding(actor=admin, batch=batch) for _click in range(2)] == [1, 0]
+    assert Mail.objects.first().recipient == "s3@example.edu"
+
+
+def test_those_who_ranked_a_closed_facility_are_told_once(admin, batch):
+    submit(batch, 1)
+    submit(batch, 2, ["Heart Hill City", "Heart Lake City", "Brain Lake City"])
+    set_places(admin, batch, {"Port": [1, 1, 0]})
+    assert list(demand.ranked_but_closed(batch, catalogue_of(batch))) == [student(batch, 1).pk]
+    assert [demand.tell_of_closures(actor=admin, batch=batch) for _click in range(2)] == [1, 0]
+    assert "Port now has no places in Term 3" in Mail.objects.first().body
+
+
+def test_demand_counts_each_student_once(batch):
+    submit(batch, 1)
+    submit(batch, 2, ["Brain Hill City", "Heart Lake City", "Heart Hill City"])
+    ((_heart, terms),) = demand.demand_of(batch, [catalogue_of(batch).by_name["Heart"]])
+    assert [(each.first, each.asked, each.heat) for each in terms] == [
+        (1, 2, 1),
+        (0, 0, 0),
+        (0, 1, 0),
+    ]
+
+
+@pytest.fixture
+def rivals(admin, batch):
+    """Both want Heart's one place in Term 1, and the loser gets their second choice there."""
+    submit(batch, 1)
+    submit(batch, 2, ["Heart Hill Port", "Brain Hill Port", "Heart Lake Port"])
+    return finished_run(admin, batch)
+
+
+def test_a_what_if_shows_who_gains_and_changes_nothing(admin, batch, rivals):
+    what_if = finish(
+        runs.start_what_if(
+            actor=admin,
+            batch=batch,
+            weights=[9, 2, 1],
+            ties="equal",
+            extra_places={("Heart", 0): 1},
+        )
+    )
+    assert (rivals.score, what_if.score) == (17, 54)
+    outcomes = [Outcome(from_snapshot(run.inputs), roster_of(run)) for run in (rivals, what_if)]
+    assert [each.gain for each in gains_and_losses(*outcomes) if each.gain] == [1]
+    with pytest.raises(Conflict, match="places went from 2 to 1"):
+        rosters.approve_run(actor=admin, run=what_if)
+
+
+def test_extra_seats_are_worked_out_once_on_request(admin, rivals):
+    advice = finish(runs.ask_for_extra_seats(actor=admin, run=rivals))
+    assert advice.findings["seats"] == [{"facility": "Heart", "term": "Term 1", "gain": 1}]
+    assert runs.ask_for_extra_seats(actor=admin, run=rivals) == advice
+    assert runs.start_run(actor=admin, batch=rivals.batch).number == 2
