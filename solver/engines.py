@@ -7,6 +7,7 @@ answer only by stopping it.
 
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from itertools import count
 from math import inf
 from typing import Any
 
@@ -21,7 +22,18 @@ from solver.program import Program
 # Its duals are checked here, so GLOP need not hold back an answer that it finds imprecise.
 GLOP_PARAMETERS = "change_status_to_imprecise:false"
 DUAL_SIMPLEX = "use_dual_simplex:true perturb_costs_in_dual_simplex:true"
-CP_SAT_PARAMETERS = "num_workers:1 linearization_level:2 catch_sigint_signal:false"
+# By default CP-SAT presolves a MIP in floating point, and cuts its columns off at ten million.
+CP_SAT_PARAMETERS = (
+    "num_workers:1 linearization_level:2 catch_sigint_signal:false "
+    "mip_presolve_level:0 mip_max_bound:1e9 cp_model_probing_level:0 symmetry_level:0"
+)
+STRATEGIES = (
+    "add_lp_constraints_lazily:false root_lp_iterations:100000",
+    "search_branching:PORTFOLIO_WITH_QUICK_RESTART_SEARCH",
+    "add_lp_constraints_lazily:false search_branching:LP_SEARCH cut_level:0",
+    "search_branching:PSEUDO_COST_SEARCH",
+)
+FIRST_TURN = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,37 +47,49 @@ class Search:
 def solve_lp(
     program: Program, clock: Clock, *, dual_simplex: bool = False
 ) -> tuple[Floats, Floats] | None:
-    """An optimal vertex and its duals, or None if the program has no solution."""
+    """An optimal vertex and its duals, or None if GLOP finds no solution."""
     core = _Core.of(program)
     if core is None:
         return None
     parameters = f"{GLOP_PARAMETERS} {DUAL_SIMPLEX if dual_simplex else ''}"
     engine = _run("glop", parameters, core.model(), clock)
-    if engine.status() == ortools.SolveStatus.INFEASIBLE:
-        return None
     if engine.status() != ortools.SolveStatus.OPTIMAL:
-        raise OutOfTime if clock.expired else _failure("GLOP", engine)
+        clock.check()
+        return None
     duals = np.zeros_like(program.totals)
     duals[core.rows] = engine.dual_values()
     return core.solution(np.asarray(engine.variable_values())), duals
 
 
 def solve_mip(program: Program, clock: Clock, effort: float = inf) -> Search:
-    """Search until done, out of time, or past ``effort`` in CP-SAT's deterministic seconds."""
+    """Search until done, out of time, or past ``effort`` in CP-SAT's deterministic seconds.
+
+    What stalls one strategy is often easy for another, so they take ever longer turns.
+    """
     core = _Core.of(program)
-    if core is None:
+    if core is None or not core.is_divisible:
         return Search(None, complete=True)
     model = core.model()
     for column in range(len(core.columns)):
         model.set_var_integrality(column, True)
-    engine = _run("sat", f"{CP_SAT_PARAMETERS} max_deterministic_time:{effort}", model, clock)
-    status = engine.status()
-    complete = status in (ortools.SolveStatus.OPTIMAL, ortools.SolveStatus.INFEASIBLE)
-    if engine.has_solution():
-        return Search(core.solution(np.rint(engine.variable_values())), complete)
-    if not complete and status != ortools.SolveStatus.NOT_SOLVED:
-        raise _failure("CP-SAT", engine)
-    return Search(None, complete)
+    found: list[Floats] = []
+    for turn in count():
+        allowance = min(effort, FIRST_TURN * 1.5**turn)
+        parameters = (
+            f"{CP_SAT_PARAMETERS} {STRATEGIES[turn % len(STRATEGIES)]} "
+            f"random_seed:{turn + 1} max_deterministic_time:{allowance}"
+        )
+        engine = _run("sat", parameters, model, clock)
+        status = engine.status()
+        complete = status in (ortools.SolveStatus.OPTIMAL, ortools.SolveStatus.INFEASIBLE)
+        if engine.has_solution():
+            found.append(core.solution(np.rint(engine.variable_values())))
+        elif not complete and status != ortools.SolveStatus.NOT_SOLVED:
+            raise RuntimeError(f"CP-SAT ended with {status.name}. {engine.status_string()}")
+        effort -= allowance
+        if complete or effort <= 0 or clock.expired:
+            break
+    return Search(max(found, key=program.value, default=None), complete)
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +114,12 @@ class _Core:
             return None
         rows = np.flatnonzero(is_touched)
         return cls(program, columns, rows, matrix[rows], totals[rows])
+
+    @property
+    def is_divisible(self) -> bool:
+        """Whether each row's common factor divides its total. CP-SAT calls others invalid."""
+        factors = np.gcd.reduceat(self.matrix.data.astype(int), self.matrix.indptr[:-1])
+        return not (self.totals % np.maximum(factors, 1)).any()
 
     def model(self) -> Any:
         program, columns = self.program, self.columns
@@ -129,7 +159,3 @@ def _run(
             engine.interrupt_solve()
     solving.result()
     return engine
-
-
-def _failure(name: str, engine: ortools.ModelSolverHelper) -> RuntimeError:
-    return RuntimeError(f"{name} ended with {engine.status().name}. {engine.status_string()}")

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from solver.arrays import Ints, Mask, highest_by
+from solver.arrays import Floats, Ints, Mask, highest_by
 from solver.clock import Clock
 from solver.network import Network
 from solver.prices import origin_prices
@@ -20,6 +20,8 @@ from solver.schedules import Columns, list_schedules, reformulate
 #: How many schedules may be listed for one group, and for all groups together.
 MOST_PER_GROUP = 2_000
 MOST_IN_ALL = 1_000_000
+#: Losses are rounded down to these parts of the gap, to keep the program whole.
+GAP_PARTS = 120
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,20 +95,38 @@ def optimal_face(
     is_open = program.upper[network.placements] > 0
     arcs = np.flatnonzero(is_open & submitted[program.owners[network.placements]])
     limit = min(MOST_PER_GROUP, MOST_IN_ALL // len(submitted))
-    schedules = _within_gap(network, list_schedules(network, arcs, limit, clock), bound, score)
+    schedules = list_schedules(network, arcs, limit, clock)
+    regrets, gap = _regrets(network, schedules, bound), bound.value - score
+    # Arcs that are each within the gap may still add up to a schedule that is not.
+    schedules, regrets = schedules[regrets <= gap], regrets[regrets <= gap]
 
     rewritten, columns = reformulate(network, program, schedules, taken_apart=submitted)
     if not program.always_reaches(bound, score):
-        rewritten = rewritten.worth(score)
+        shared = bound.slopes[: network.placements.start]
+        slopes = np.concatenate([shared, -regrets, np.zeros(len(columns.arcs))])
+        rewritten = _sharing_gap(rewritten.worth(score), slopes, gap)
     unlisted = np.unique(columns.arc_owners[submitted[network.locate(columns.arcs)[2]]])
     scores = network.weights[network.placements][schedules].sum(axis=1)
     return Face(rewritten, columns, scores, unlisted)
 
 
-def _within_gap(network: Network, schedules: Ints, bound: Bound, score: int) -> Ints:
-    """Arcs that are each within the gap may still add up to a schedule that is not."""
+def _regrets(network: Network, schedules: Ints, bound: Bound) -> Floats:
+    """How much surplus each schedule gives up against its group's best."""
     prices = origin_prices(network, bound.slopes[network.supplies])
     surpluses = network.weights[network.placements] - prices[network.tails[network.placements]]
     totals, group = surpluses[schedules].sum(axis=1), network.locate(schedules[:, 0])[2]
-    regrets = highest_by(group, totals, len(network.sizes))[group] - totals
-    return np.compress(regrets <= bound.value - score, schedules, axis=0)
+    regrets: Floats = highest_by(group, totals, len(network.sizes))[group] - totals
+    return regrets
+
+
+def _sharing_gap(program: Program, slopes: Floats, gap: float) -> Program:
+    """Add that all columns together lose no more than the gap.
+
+    The score implies it, but only this sparse form lets CP-SAT see at once what a step rules out.
+    """
+    is_free = program.lower < program.upper
+    losses = -np.trunc(np.where(is_free, slopes, 0) * GAP_PARTS / gap)
+    ideal = np.where(losses < 0, program.upper, program.lower)
+    program = program.with_rows(sparse.csc_array(losses[None]), losses[None] @ ideal + GAP_PARTS)
+    unspent = sparse.csc_array(([1.0], ([len(program.totals) - 1], [0])))
+    return program.with_columns(unspent, np.array([GAP_PARTS], dtype=float), np.zeros(1))

@@ -54,7 +54,8 @@ class Network:
 
     def locate(self, placements: Ints | slice = slice(None)) -> tuple[Ints, Ints, Ints]:
         """The term, type and group of placement arcs, counted from the first of them."""
-        term, type_, group = np.unravel_index(self.cells[placements], self.cell_shape)
+        term_and_type, group = np.divmod(self.cells[placements], len(self.sizes))
+        term, type_ = np.divmod(term_and_type, self.terms)
         return term, type_, group
 
 
@@ -192,9 +193,15 @@ def _assemble(
         _arcs([type_nodes, term_nodes], counters.reshape(2, 1, groups), sizes, sizes),
         _arcs(counters.reshape(2, groups), sink, terms * sizes, terms * sizes),
     )
-    tails, heads, lower, upper, gains, weights = np.concatenate(blocks, axis=1)
-    ends = accumulate((block.shape[1] for block in blocks), initial=0)
-    supplies, feeds, placements, splits, *_ = (slice(*pair) for pair in pairwise(ends))
+    ends = list(accumulate((block[0].size for block in blocks), initial=0))
+    spans = [slice(*pair) for pair in pairwise(ends)]
+    # Written in place, since the largest batches have ten million arcs.
+    table = np.empty((6, ends[-1]), dtype=np.int32)
+    for span, block in zip(spans, blocks, strict=True):
+        for row, field in zip(table, block, strict=True):
+            row[span].reshape(field.shape)[...] = field
+    tails, heads, lower, upper, gains, weights = table
+    supplies, feeds, placements, splits, *_ = spans
     return Network(
         *(tails, heads, lower, upper, gains, weights),
         *(supplies, feeds, placements, splits),
@@ -203,7 +210,7 @@ def _assemble(
         origins=len(seats) + len(pools),
         terms=terms,
         sizes=sizes,
-        cells=cells,
+        cells=cells.astype(np.int32),
     )
 
 
@@ -214,6 +221,5 @@ def _arcs(
     upper: ArrayLike,
     gain: int = 1,
     weight: ArrayLike = 0,
-) -> Ints:
-    fields = np.broadcast_arrays(tails, heads, lower, upper, gain, weight)
-    return np.array(fields, dtype=np.int32).reshape(len(fields), -1)
+) -> tuple[Ints, ...]:
+    return np.broadcast_arrays(tails, heads, lower, upper, gain, weight)

@@ -27,7 +27,7 @@ from solver.seating import Plan, deal_seats, plan_flows
 from solver.ties import FIRST_LEVEL, TieBreak
 
 #: Changes whenever the same problem and seed may give another roster.
-VERSION = "2"
+VERSION = "3"
 
 DEFAULT_SETTINGS = Settings()
 # Finding the loaded BLAS libraries takes longer than a small solve, so it is done once.

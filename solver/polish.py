@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
+from scipy import sparse
 
 from solver.arrays import Floats, Mask
 from solver.clock import Clock, OutOfTime
@@ -40,12 +41,27 @@ class Outcome:
 
 def optimise(program: Program, clock: Clock, known: float = -inf) -> Outcome | None:
     """Solve the LP and polish it. None if the program has no whole solution."""
-    solved = solve_lp(program, clock)
-    if solved is None:
+    if solved := solve_lp(program, clock):
+        vertex, duals = solved
+    elif _is_refuted(program, clock):
         return None
-    vertex, duals = solved
+    else:
+        # Weights in the millions can defeat GLOP's tolerances. CP-SAT then starts from nothing.
+        vertex, duals = program.lower, np.zeros_like(program.totals)
     outcome = polish(program, vertex, program.bound(duals), clock, known)
     return None if outcome.ceiling == -inf else outcome
+
+
+def _is_refuted(program: Program, clock: Clock) -> bool:
+    """Farkas's lemma: duals that bound an objective of zero below zero leave no solution."""
+    aimless = replace(program, objective=np.zeros_like(program.objective))
+    rows = sparse.eye_array(len(program.totals), format="csc")
+    worst_miss = np.tile(abs(program.matrix) @ program.upper + np.abs(program.totals) + 1, 2)
+    elastic = aimless.with_columns(
+        sparse.hstack([rows, -rows]), worst_miss, -np.ones_like(worst_miss)
+    )
+    solved = solve_lp(elastic, clock)
+    return solved is not None and aimless.bound(solved[1]).value < 0
 
 
 def polish(

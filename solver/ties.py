@@ -68,7 +68,7 @@ class TieBreak:
             self.unproven_level = f"the fewest students on a score of {score * self._unit}"
             face = face.skipping(done + 1, score, below=int((scores <= done).sum()))
             settled = self._fewest_below(face, score + 1)
-            assert settled, "the plan in hand is a solution"
+            assert settled
             face, done = settled, score
 
     def _fewest_below(self, face: Face, threshold: int, floor: int = 0) -> Face | None:
@@ -80,6 +80,7 @@ class TieBreak:
         known = -int((scores < threshold).sum()) if scores.min() >= floor else -inf
         outcome = optimise(face.program, self._clock, known)
         if outcome is None:
+            assert known == -inf, "the plan in hand is a solution"
             return None
         if outcome.solution is not None:
             self.plan = face.columns.plan(outcome.solution)

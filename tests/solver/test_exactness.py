@@ -5,9 +5,16 @@ from random import Random
 
 import numpy as np
 import pytest
+from scipy import sparse
 
-from solver import Settings, Status, Ties, check_roster, face, pipeline, solve
+from solver import Settings, Status, Ties, check_roster, face, pipeline, polish, solve
+from solver.batch import draw_batch
+from solver.clock import Clock
+from solver.engines import Search, solve_lp, solve_mip
+from solver.network import equal_split_program, pooled_network
+from solver.program import Program
 from tests.solver import oracles
+from tests.solver.cases import read_case
 from tests.solver.made_up import made_up
 
 WEIGHTS = [(3, 2, 1), (3, 2, 1), (1,), (30, 20, 10), (9, 7, 4, 2, 1), (1_000_000, 999_999, 1)]
@@ -105,3 +112,36 @@ def test_a_batch_that_all_wants_the_same():
         problem, students=tuple(replace(s, choices=choices) for s in problem.students)
     )
     assert solved_merit(problem, Ties.EQUAL) == oracles.schedule_model_merit(problem, Ties.EQUAL)
+
+
+def test_glop_is_not_believed_when_it_finds_no_solution(monkeypatch):
+    monkeypatch.setattr(polish, "solve_lp", lambda program, clock: None)
+    assert_matches_brute_force(read_case("lp-gap"), seed=0)
+
+
+def test_a_row_that_no_whole_numbers_satisfy_is_infeasible():
+    zeros = np.zeros(2)
+    row = sparse.csc_array([[1_000_000.0, 1000.0]])
+    program = Program(row, np.array([1_000_001.0]), zeros, zeros + 1, zeros, np.arange(2))
+    assert solve_mip(program, Clock(60)) == Search(None, complete=True)
+
+
+@pytest.mark.parametrize("ties", [Ties.BALANCED, Ties.EQUAL])
+@pytest.mark.parametrize("seed", [2006, 2043, 2131])
+def test_ties_where_the_lp_overstates_the_score(seed, ties):
+    weights = (9, 7, 4, 2, 1) if seed % 2 else (3, 2, 1)
+    problem = made_up(
+        seed,
+        students=5,
+        terms=4,
+        per_type=2,
+        spare=1,
+        rules=1,
+        minimums=0.1,
+        absent=0.1,
+        weights=weights,
+    )
+    best = oracles.schedule_model_merit(problem, ties)
+    program = equal_split_program(pooled_network(draw_batch(problem, seed=0)))
+    assert program.objective @ solve_lp(program, Clock(60))[0] > best[0] + 0.01
+    assert solved_merit(problem, ties) == best
