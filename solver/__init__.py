@@ -2,6 +2,7 @@
 
 from solver.capacities import check_capacities
 from solver.check import InvalidRoster, check_roster
+from solver.extra_seats import Advice, ExtraSeat, best_extra_seats
 from solver.held_terms import hold_terms
 from solver.pipeline import VERSION, solve
 from solver.problem import (
@@ -18,7 +19,8 @@ from solver.problem import (
     Schedule,
     Student,
 )
-from solver.result import Cancelled, Result, Settings, Stage, Status, Ties
+from solver.replanning import replan
+from solver.result import Cancelled, Repair, Result, Settings, Stage, Status, Ties
 
 __all__ = [
     "MAX_CHOICES",
@@ -27,11 +29,14 @@ __all__ = [
     "MAX_TERMS",
     "MAX_WEIGHT",
     "VERSION",
+    "Advice",
     "Cancelled",
+    "ExtraSeat",
     "Facility",
     "InvalidProblem",
     "InvalidRoster",
     "Problem",
+    "Repair",
     "Result",
     "Roster",
     "Rule",
@@ -41,8 +46,10 @@ __all__ = [
     "Status",
     "Student",
     "Ties",
+    "best_extra_seats",
     "check_capacities",
     "check_roster",
     "hold_terms",
+    "replan",
     "solve",
 ]

@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from solver.arrays import Ints, Mask
-from solver.problem import Problem, Roster, Schedule
+from solver.problem import Facility, Problem, Roster, Schedule
 
 #: A rule without its student: kind, facility and term.
 Clause = tuple[str, str, str | None]
@@ -76,10 +76,10 @@ def draw_batch(problem: Problem, seed: int) -> Batch:
     choices_of = {student.id: student.choices for student in problem.students}
     students = draw_order(choices_of, seed)
     facilities = draw_order(facility_named, seed)
-    terms = draw_order(problem.terms, seed)
-    types = draw_order({facility.type for facility in problem.facilities}, seed)
-    columns = [problem.terms.index(term) for term in terms]
     drawn = [facility_named[name] for name in facilities]
+    types = list(dict.fromkeys(facility.type for facility in drawn))
+    columns = _order_terms(problem, drawn, [choices_of[student] for student in students])
+    terms = [problem.terms[column] for column in columns]
     type_of = np.array([types.index(facility.type) for facility in drawn])
 
     clauses: defaultdict[str, set[Clause]] = defaultdict(set)
@@ -113,6 +113,18 @@ def draw_batch(problem: Problem, seed: int) -> Batch:
         weights=np.array(problem.weights) // unit,
         unit=unit,
     )
+
+
+def _order_terms(
+    problem: Problem, facilities: list[Facility], submissions: list[tuple[Schedule, ...]]
+) -> list[int]:
+    """By what each holds, so that neither renaming a term nor moving its column draws again."""
+
+    def content(term: int) -> tuple[list[int], list[str], str]:
+        ranked = [choice[term] for choices in submissions for choice in choices]
+        return [facility.capacities[term] for facility in facilities], ranked, problem.terms[term]
+
+    return sorted(range(len(problem.terms)), key=content)
 
 
 def _choices(

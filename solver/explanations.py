@@ -35,7 +35,9 @@ def explain(problem: Problem, clock: Clock, fixed: Collection[Rule] = ()) -> Res
     """
     problem = replace(problem, students=tuple(Student(each.id) for each in problem.students))
     shortages = check_capacities(problem)
-    result = Result(status=Status.INFEASIBLE, reasons=shortages or ("The rules cannot all be kept.",))
+    result = Result(
+        status=Status.INFEASIBLE, reasons=shortages or ("The rules cannot all be kept.",)
+    )
     with suppress(OutOfTime):
         result = replace(result, repairs=smallest_repair(problem, fixed, clock))
         if not shortages:

@@ -10,9 +10,9 @@ from threadpoolctl import ThreadpoolController
 
 from solver.arrays import Floats
 from solver.batch import Batch, draw_batch
-from solver.capacities import check_capacities
 from solver.check import check_roster
 from solver.clock import Clock, OutOfTime
+from solver.explanations import explain, has_roster
 from solver.face import optimal_face
 from solver.fallback import quick_plan
 from solver.lagrangian import lagrangian_bound
@@ -22,12 +22,11 @@ from solver.prices import estimate_prices
 from solver.problem import Problem
 from solver.relaxation import solve_relaxation
 from solver.result import Result, Settings, Stage, Status, Ties
-from solver.rules import check_rules
 from solver.seating import Plan, deal_seats, plan_flows
 from solver.ties import FIRST_LEVEL, TieBreak
 
 #: Changes whenever the same problem and seed may give another roster.
-VERSION = "3"
+VERSION = "1"
 
 DEFAULT_SETTINGS = Settings()
 # Finding the loaded BLAS libraries takes longer than a small solve, so it is done once.
@@ -79,14 +78,12 @@ def _solve(
     problem: Problem, settings: Settings, clock: Clock, enter: Callable[[Stage], None]
 ) -> Result:
     enter(Stage.NETWORK)
-    if reasons := check_capacities(problem):
-        return Result(status=Status.INFEASIBLE, reasons=reasons)
+    if not has_roster(problem, clock):
+        return explain(problem, clock)
     if not problem.students:
         return Result(status=Status.OPTIMAL, roster={}, score=0, bound=0, seconds_to_optimum=0.0)
     batch = draw_batch(problem, settings.seed)
     clock.check()
-    if problem.rules and (reasons := check_rules(problem, batch, clock)):
-        return Result(status=Status.INFEASIBLE, reasons=reasons)
 
     progress = _Progress(pooled_network(batch))
     with suppress(OutOfTime), clock.keeping_back(_fallback_seconds(batch, settings)):

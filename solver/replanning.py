@@ -48,7 +48,9 @@ def replan(
             result = _mend(held, published, settings, clock, enter, cancelled)
         else:
             result = explain(held, clock, fixed=set(held.rules) - set(problem.rules))
-            result = replace(result, repairs=tuple(_unheld(r, problem, held) for r in result.repairs))
+            result = replace(
+                result, repairs=tuple(_unheld(r, problem, held) for r in result.repairs)
+            )
     except OutOfTime:
         result = Result(status=Status.TIMED_OUT)
     return replace(result, seconds=clock.elapsed)
@@ -107,7 +109,9 @@ class _Stays:
         }
 
 
-def _sure_to_stay(problem: Problem, published: Roster, seed: int, clock: Clock) -> dict[str, Schedule]:
+def _sure_to_stay(
+    problem: Problem, published: Roster, seed: int, clock: Clock
+) -> dict[str, Schedule]:
     """Most of the class, as a rule. Ignoring choices makes this a small program."""
     if not problem.students:
         return {}

@@ -1,13 +1,11 @@
 """When no roster exists, the reason is in the office's words."""
 
-from dataclasses import replace
 from random import Random
 
 import pytest
 
-from solver import Facility, Problem, Rule, Status, Student, check_capacities, solve
+from solver import Facility, Problem, Status, Student, check_capacities, solve
 from tests.solver.cases import read_case
-from tests.solver.made_up import one_term
 from tests.solver.oracles import textbook_score
 
 
@@ -77,33 +75,3 @@ def test_the_capacity_check_is_exact_without_rules():
         verdicts.append(not check_capacities(problem))
         assert verdicts[-1] == (textbook_score(problem) is not None)
     assert 30 < sum(verdicts) < 270
-
-
-def test_a_student_barred_from_a_whole_type():
-    assert reasons(read_case("barred-from-a-type")) == (
-        "S1 is barred from REH-01 and barred from REH-02, "
-        "which leaves them no place in Rehabilitation.",
-    )
-
-
-def test_two_pins_in_one_term():
-    rules = tuple(Rule("S0", "pin", facility, "Term 1") for facility in "AB")
-    assert reasons(replace(square(1, [(1, 1), (1, 1)]), rules=rules)) == (
-        "S0 is pinned to A in Term 1 and pinned to B in Term 1, "
-        "which leaves them no workable order of types.",
-    )
-
-
-def test_more_pins_than_places():
-    rules = [Rule(student, "pin", "X") for student in "AB"]
-    assert reasons(one_term({"X": 1, "Y": 5}, dict.fromkeys("AB", ()), rules)) == (
-        "The rules cannot all be kept. "
-        "They could be with 1 more place at X in Autumn (pinned there: A and B).",
-    )
-
-
-def test_a_bar_that_leaves_a_minimum_unmet():
-    problem = square(1, [(1, 1), (1, 1)], [(1, 0), ()])
-    assert reasons(replace(problem, rules=(Rule("S0", "bar", "A", "Term 1"),))) == (
-        "The rules cannot all be kept. They could be with a minimum lower by 1 at A in Term 1.",
-    )

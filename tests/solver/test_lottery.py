@@ -86,3 +86,10 @@ def test_a_submitter_comes_before_one_who_did_not_submit():
     problem = replace(problem, weights=(1,))
     for seed in range(5):
         assert solve(problem, Settings(seed=seed)).roster["Keen"] == ("Popular",)
+
+
+def test_renaming_terms_and_types_does_not_draw_again():
+    problem = read_case("school-50")
+    facilities = tuple(replace(each, type=each.type[::-1]) for each in problem.facilities)
+    renamed = replace(problem, terms=("Michaelmas", "Hilary", "Trinity"), facilities=facilities)
+    assert solve(renamed).roster == solve(problem).roster
