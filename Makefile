@@ -10,7 +10,7 @@ demo: .venv/.installed
 
 # Tests of real processes spend much of their time waiting, so there are more workers than cores.
 test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 3 --dist loadgroup $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --dist loadgroup $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -72,7 +72,8 @@ def load(case: str, seed: int = 1) -> Problem:
 
 def expand(cases: list[str]) -> list[str]:
     """A folder of cases stands for each case in it."""
-    inside = {case: sorted(Path(case).glob("*/choices.csv")) for case in cases}
-    return [
-        str(each) for case in cases for each in [path.parent for path in inside[case]] or [case]
-    ]
+    expanded = []
+    for case in cases:
+        inside = sorted(Path(case).glob("*/choices.csv"))
+        expanded += [str(path.parent) for path in inside] or [case]
+    return expanded

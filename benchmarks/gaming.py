@@ -13,7 +13,7 @@ from solver import Problem, Schedule, Settings, Student, solve
 
 
 def variations(problem: Problem, first: Schedule, terms: list[int]) -> Iterator[Schedule]:
-    """The first choice with other facilities of the same types in these terms, least wanted first."""
+    """The first choice with others of the same types in these terms, least wanted first."""
     type_of = {facility.name: facility.type for facility in problem.facilities}
 
     def others(term: int) -> list[str]:

@@ -1,6 +1,7 @@
 """A made-up batch of any size, with something on every page. Needs Django to be set up."""
 
 from datetime import timedelta
+from typing import Any
 
 from django.urls import reverse
 from django.utils import timezone
@@ -23,11 +24,14 @@ from placement.office import (
 from placement.office.catalogue import catalogue_of
 
 
-def open_batch(admin: User, size: int, *, submitted: bool = True) -> Batch:
-    """It has 30 facilities at the least, and about one for each 17 students up to 300."""
-    problem = cases.make_up(size, 3, min(100, max(10, size // 50)))
+def open_batch(
+    admin: User, size: int, *, terms: int = 3, submitted: bool = True, **settings: Any
+) -> Batch:
+    """Each type has a facility for every 50 students: at least 8, and at most 100."""
+    settings.setdefault("ties", "none")
+    problem = cases.make_up(size, terms, min(100, max(8, size // 50)))
     now = timezone.now()
-    starts = [now.date() + timedelta(days=60 * n) for n in (1, 2, 3)]
+    starts = [now.date() + timedelta(days=60 * n) for n in range(1, terms + 1)]
     plan = batches.BatchPlan(
         name=f"Made-up batch {Batch.objects.count() + 1}",
         terms=[
@@ -37,10 +41,10 @@ def open_batch(admin: User, size: int, *, submitted: bool = True) -> Batch:
         types=sorted({facility.type for facility in problem.facilities}),
         opens_at=now - timedelta(days=1),
         closes_at=now + timedelta(days=1),
-        ties="none",
+        **settings,
     )
     batch = batches.create_batch(actor=admin, plan=plan)
-    types, terms = {kind.name: kind for kind in batch.types.all()}, list(batch.terms.all())
+    types, periods = {kind.name: kind for kind in batch.types.all()}, list(batch.terms.all())
     edits = []
     for each in problem.facilities:
         details = facilities.FacilityDetails(
@@ -49,7 +53,7 @@ def open_batch(admin: User, size: int, *, submitted: bool = True) -> Batch:
         offering = facilities.add_facility(actor=admin, batch=batch, details=details)
         edits += [
             facilities.CapacityEdit(offering.facility_id, term, "places", places)
-            for term, places in zip(terms, each.capacities, strict=True)
+            for term, places in zip(periods, each.capacities, strict=True)
         ]
     facilities.set_capacities(actor=admin, batch=batch, edits=edits)
     listings = [
@@ -108,7 +112,8 @@ def pages(admin: User, size: int) -> dict[str, tuple[User, str]]:
     close_a_facility(admin, choosing)
     publish_and_replan(admin, placed)
     chooser, student = (batch.students.all()[0] for batch in (choosing, placed))
-    assert chooser.user and student.user
+    assert chooser.user
+    assert student.user
     a, b, request = choosing.pk, placed.pk, student.requests.get()
     routes: dict[str, tuple[object, ...]] = {
         "Batches": ("home",),

@@ -14,6 +14,8 @@ Usage: placement COMMAND [options]
   serve    run the web server and a worker
   solve    find a roster from files, with no database
   worker   run a worker alone, beside `serve --no-worker`
+  backup   save a copy of everything, while the site runs
+  restore  bring a backup back, onto SQLite or PostgreSQL
   link     print a one-time sign-in link for someone who is locked out
 
 `placement COMMAND --help` lists a command's options, and `placement help` adds Django's commands.\
@@ -24,6 +26,13 @@ STANDALONE = {"solve", "demo"}
 
 
 def main() -> None:
+    try:
+        _dispatch()
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _dispatch() -> None:
     command = sys.argv[1] if len(sys.argv) > 1 else "--help"
     if command in {"--help", "-h"}:
         print(USAGE)

@@ -11,6 +11,7 @@ import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 MIN_SECRET_LENGTH = 50
+LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
 def text(name: str, default: str = "") -> str:
@@ -102,7 +103,9 @@ def database(folder: Path) -> dict[str, Any]:
                 "transaction_mode": "IMMEDIATE",
                 "timeout": 30,
                 # FULL, because a receipt promises that the submission is on disk.
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
+                # Anonymised names must not linger in the file's free pages.
+                "PRAGMA secure_delete=ON",
             },
         }
     advice = (
@@ -138,4 +141,23 @@ def mail_server() -> dict[str, Any]:
         "use_tls": url.scheme == "smtp+tls",
         "use_ssl": url.scheme == "smtps",
         "timeout": 10,
+    }
+
+
+def single_sign_on() -> dict[str, Any]:
+    """django-allauth's settings for the OpenID Connect provider; empty when none is set."""
+    names = [f"PLACEMENT_OIDC_{part}" for part in ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")]
+    if not any(map(text, names)):
+        return {}
+    if missing := [name for name in names if not text(name)]:
+        raise ImproperlyConfigured(f"Single sign-on needs {' and '.join(missing)} too.")
+    issuer = address(names[0], schemes={"http", "https"}, example="https://login.example.edu")
+    if not issuer or (issuer.scheme == "http" and issuer.hostname not in LOOPBACK):
+        raise ImproperlyConfigured(f"{names[0]} must start with https://.")
+    return {
+        "provider_id": "school",
+        "name": text("PLACEMENT_OIDC_NAME", "your university account"),
+        "client_id": text(names[1]),
+        "secret": text(names[2]),
+        "settings": {"server_url": issuer.geturl().rstrip("/"), "oauth_pkce_enabled": True},
     }

@@ -12,11 +12,14 @@ _https = _site.scheme == "https"
 _redis = environment.address(
     "REDIS_URL", schemes={"redis", "rediss"}, example="redis://host:6379/0"
 )
+_api_rate = environment.whole_number("PLACEMENT_API_RATE", 3000, lowest=1)
 
 DATA_DIR = environment.data_folder()
 SITE_URL = f"{_site.scheme}://{_site.netloc}"
 REDIS_URL = _redis.geturl() if _redis else ""
 MAIL_SERVER = environment.mail_server()
+WEB_PROCESSES = environment.whole_number("PLACEMENT_WEB_PROCESSES", 2, lowest=1)
+SINGLE_SIGN_ON = environment.single_sign_on()
 
 DEBUG = False
 SECRET_KEY = environment.secret_key(DATA_DIR)
@@ -35,16 +38,25 @@ INSTALLED_APPS = [
     "django.forms",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
+    "csp",
     "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rest_framework",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "placement.web.middleware.limit_request_size",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
@@ -92,7 +104,8 @@ LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
 # A page of the capacity grid posts up to 50 facilities by 12 terms.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 2_000
-DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
+# placement.web.middleware sets the limit for each page. This one only has to allow pasted cells.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 65 * 2**20
 
 AUTH_USER_MODEL = "placement.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
@@ -114,6 +127,59 @@ ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_LOGIN_BY_CODE_ENABLED = True
 ACCOUNT_LOGIN_BY_CODE_TIMEOUT = 600
 ACCOUNT_SESSION_REMEMBER = True
+ACCOUNT_FORMS = {"request_login_code": "placement.web.accounts.RequestLoginCodeForm"}
+# Tight for one account, and loose for one address, since a whole campus may share it.
+ACCOUNT_RATE_LIMITS = {
+    "login": "3000/m/ip",
+    "login_failed": "600/m/ip,5/5m/key",
+    "request_login_code": "3000/m/ip,5/15m/key",
+    "reset_password": "600/m/ip,5/15m/key",
+    "reset_password_from_key": "600/m/ip",
+}
+# The office vouches for every address.
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+MFA_TOTP_ISSUER = "Placement Office"
+MFA_TOTP_TOLERANCE = 1
+SOCIALACCOUNT_ADAPTER = "placement.web.accounts.SingleSignOnAdapter"
+SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [SINGLE_SIGN_ON] if SINGLE_SIGN_ON else []}}
+# A link, since the policy below lets no form lead to another host.
+SOCIALACCOUNT_LOGIN_ON_GET = True
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'none'"],
+        "script-src": ["'self'"],
+        "style-src": ["'self'"],
+        "connect-src": ["'self'"],
+        # The two-factor QR code is a data: image.
+        "img-src": ["'self'", "data:"],
+        "form-action": ["'self'"],
+        "base-uri": ["'none'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["placement.api.access.TokenAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["placement.api.access.AdministratorOrReadingStaff"],
+    "DEFAULT_PARSER_CLASSES": ["placement.api.access.Parser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PAGINATION_CLASS": "placement.api.access.Pagination",
+    "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
+    "DEFAULT_THROTTLE_RATES": {"user": f"{_api_rate}/min"},
+    "DEFAULT_METADATA_CLASS": None,
+    "DEFAULT_SCHEMA_CLASS": "placement.api.schema.AutoSchema",
+    "EXCEPTION_HANDLER": "placement.api.errors.handle_exception",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Placement Office",
+    "VERSION": "1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "ENUM_NAME_OVERRIDES": {
+        "RuleKind": "placement.models.Rule.Kind",
+        "RunKind": "placement.models.Run.Kind",
+    },
+}
 
 EMAIL_BACKEND = "placement.office.mail.OutboxBackend"
 DEFAULT_FROM_EMAIL = environment.text("PLACEMENT_MAIL_FROM", "placements@localhost")
@@ -121,14 +187,20 @@ DEFAULT_FROM_EMAIL = environment.text("PLACEMENT_MAIL_FROM", "placements@localho
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _https
 if _https:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    ALLAUTH_TRUSTED_PROXY_COUNT = 1
+    SECURE_REDIRECT_EXEMPT = [r"^(healthz|livez)$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "placement.logs.RedactingFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {

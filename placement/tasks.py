@@ -13,7 +13,7 @@ from placement.office.wake import wake_mailer
 
 logger = logging.getLogger(__name__)
 
-SWEEP_SECONDS = 5
+SWEEP_SECONDS = 3
 
 
 @app.task(name="placement.solve_run")
@@ -46,7 +46,7 @@ def _keep_sweeping() -> None:
         solving.stopping.wait(SWEEP_SECONDS)
 
 
-@signals.worker_ready.connect
+@signals.celeryd_after_setup.connect
 def start_sweeping(**kwargs: Any) -> None:
     # A thread in every worker, where Celery beat would be one more process that must not die.
     threading.Thread(target=_keep_sweeping, name="sweep", daemon=True).start()

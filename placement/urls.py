@@ -18,6 +18,7 @@ from placement.web.views import (
     rules,
     runs,
     students,
+    tokens,
     uploads,
     what_ifs,
 )
@@ -29,6 +30,7 @@ student = [
     path("choices/", choices.on_behalf, name="choices_on_behalf"),
     path("extension/", students.extend, name="extend_deadline"),
     path("move/", moves.move, name="move"),
+    path("record/", students.export_record, name="export_record"),
     path("withdrawn/", students.set_withdrawn, name="set_withdrawn"),
     path("remove/", students.remove, name="remove_student"),
 ]
@@ -59,6 +61,7 @@ batch: list[URLPattern | URLResolver] = [
     path("open/", batches.open_batch, name="open_batch"),
     path("close/", batches.close_batch, name="close_batch"),
     path("remind/", batches.remind, name="remind"),
+    path("anonymise/", batches.anonymise, name="anonymise_batch"),
     path("delete/", batches.delete, name="delete_batch"),
     path("facilities/", facilities.grid, name="facilities"),
     path("facilities/new/", facilities.add, name="add_facility"),
@@ -101,8 +104,13 @@ my_batch = [
 urlpatterns = [
     path("", home.home, name="home"),
     path("healthz", home.healthz, name="healthz"),
+    path("livez", home.livez, name="livez"),
+    path("api/v1/", include("placement.api.urls")),
+    path("api/v1/docs/", tokens.api_docs, name="api-docs"),
+    path("account/tokens/", tokens.token_list, name="tokens"),
+    path("account/tokens/<int:token_id>/revoke/", tokens.revoke, name="revoke_token"),
     path("account/", home.account, name="account"),
-    path("accounts/", include("placement.web.accounts")),
+    path("accounts/", include("placement.web.account_urls")),
     path("set-up/<slug:token>/", links.set_up, name="set_up"),
     path("link/<slug:token>/", links.sign_in_link, name="sign_in_link"),
     path("my/<int:batch_id>/", include(my_batch)),
@@ -113,9 +121,14 @@ urlpatterns = [
     path("people/<int:user_id>/", people.edit_colleague, name="edit_colleague"),
     path("people/<int:user_id>/active/", people.set_active, name="set_active"),
     path("people/<int:user_id>/link/", people.hand_out_link, name="hand_out_link"),
+    path("people/<int:user_id>/two-factor-off/", people.turn_off_two_factor, name="two_factor_off"),
+    path("status/", records.status, name="status"),
     path("audit/", records.audit_trail, name="audit"),
     path("outbox/", records.outbox, name="outbox"),
     path("outbox/retry/", records.retry_mail, name="retry_mail"),
     path("outbox/<int:mail_id>/", records.read_mail, name="read_mail"),
     path("school/", people.edit_school, name="school"),
 ]
+
+handler404 = "placement.web.views.errors.not_found"
+handler500 = "placement.web.views.errors.server_error"

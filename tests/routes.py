@@ -14,11 +14,17 @@ def allow(roles, names):
 _PAGES = {
     **allow(
         EVERYONE,
-        "account_login account_request_login_code account_reset_password set_up sign_in_link",
+        """
+        account_login account_request_login_code account_reset_password api-docs set_up
+        sign_in_link
+        """,
     ),
-    **allow(SIGNED_IN, "home account account_change_password account_set_password"),
+    **allow(
+        SIGNED_IN,
+        "home account account_change_password account_set_password mfa_index mfa_activate_totp",
+    ),
     **allow(STUDENT, "my_batch my_choices my_change"),
-    **allow(OFFICE, "roster print_roster roster_changes versions"),
+    **allow(OFFICE, "roster print_roster roster_changes versions tokens"),
     **allow(
         ADMINISTRATOR,
         """
@@ -26,8 +32,50 @@ _PAGES = {
         students add_student student edit_student choices_on_behalf extend_deadline rules add_rule
         upload preview_upload runs run proposed_roster run_changes what_if compare move move_in_run
         swaps requests decide_request people add_colleague edit_colleague school audit outbox
-        read_mail
+        read_mail status
         """,
     ),
 }
 PAGES = set(_PAGES)
+
+#: For a route under /api/, staff may use GET alone.
+RULES = {
+    **_PAGES,
+    **allow(
+        EVERYONE,
+        """
+        healthz livez api-schema account_logout account_inactive account_confirm_login_code
+        account_reset_password_done account_reset_password_from_key mfa_authenticate
+        account_reset_password_from_key_done socialaccount_login_cancelled openid_connect_login
+        openid_connect_callback
+        """,
+    ),
+    **allow(
+        SIGNED_IN,
+        """
+        account_reauthenticate mfa_reauthenticate mfa_deactivate_totp mfa_view_recovery_codes
+        mfa_generate_recovery_codes mfa_download_recovery_codes
+        """,
+    ),
+    **allow(STUDENT, "my_calendar accept_swap withdraw_from_swap"),
+    **allow(
+        OFFICE,
+        """
+        export_roster facility_list student_calendar revoke_token api-batches-list
+        api-batches-detail api-facilities-list api-facilities-detail api-rosters-list
+        api-rosters-detail api-rosters-export api-placements-list
+        """,
+    ),
+    **allow(
+        ADMINISTRATOR,
+        """
+        open_batch close_batch delete_batch anonymise_batch remind remove_facility class_links
+        set_withdrawn remove_student export_record remove_rule upload_template batch_inputs
+        start_run approve_run cancel_run extra_seats run_inputs decide_swap set_active
+        hand_out_link two_factor_off retry_mail api-batches-open api-batches-close
+        api-capacities-list api-students-list api-students-detail api-submissions-list
+        api-rules-list api-rules-detail api-runs-list api-runs-detail api-runs-approve
+        api-runs-cancel api-runs-export
+        """,
+    ),
+}

@@ -69,6 +69,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("is_active", models.BooleanField(default=True, verbose_name="can sign in")),
+                ("session_epoch", models.PositiveIntegerField(default=0, editable=False)),
             ],
             options={
                 "ordering": ["name", "id"],
@@ -84,6 +85,32 @@ class Migration(migrations.Migration):
                         name="known_role",
                     ),
                 ],
+            },
+        ),
+        migrations.CreateModel(
+            name="ApiToken",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=100)),
+                ("digest", models.CharField(max_length=64, unique=True)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("used_at", models.DateTimeField(null=True)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="tokens",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
             },
         ),
         migrations.CreateModel(
@@ -146,6 +173,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("version", models.PositiveIntegerField(default=0, editable=False)),
+                ("anonymised_at", models.DateTimeField(editable=False, null=True)),
             ],
             options={
                 "ordering": ["-closes_at", "-id"],
@@ -956,6 +984,7 @@ class Migration(migrations.Migration):
                 ("host", models.CharField(max_length=255)),
                 ("queue", models.CharField(max_length=20)),
                 ("seen_at", models.DateTimeField()),
+                ("hears_broker", models.BooleanField()),
             ],
             options={
                 "constraints": [

@@ -3,13 +3,14 @@
 from placement.models.batches import Batch, Term
 from placement.models.changes import ChangeRequest, Swap
 from placement.models.facilities import Capacity, Facility, FacilityType, Offering
-from placement.models.people import School, SignInLink, User
+from placement.models.people import ApiToken, School, SignInLink, User
 from placement.models.records import AuditEvent, Mail, Upload, WorkerPulse
 from placement.models.rosters import Placement, RosterVersion
 from placement.models.runs import Run
 from placement.models.students import Draft, Rule, Student, Submission
 
 __all__ = [
+    "ApiToken",
     "AuditEvent",
     "Batch",
     "Capacity",

@@ -43,6 +43,7 @@ class Batch(models.Model):
     seed = models.PositiveIntegerField(default=draw_seed, editable=False)
     #: The number of the roster version in force; 0 before publication.
     version = models.PositiveIntegerField(default=0, editable=False)
+    anonymised_at = models.DateTimeField(null=True, editable=False)
 
     class Meta:
         ordering = ["-closes_at", "-id"]

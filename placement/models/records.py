@@ -84,6 +84,7 @@ class WorkerPulse(models.Model):
     host = models.CharField(max_length=255)
     queue = models.CharField(max_length=20)
     seen_at = models.DateTimeField()
+    hears_broker = models.BooleanField()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["host", "queue"], name="one_pulse_a_worker")]

@@ -28,6 +28,8 @@ def changing(batch: Batch) -> Iterator[None]:
             batch.refresh_from_db(from_queryset=Batch.objects.select_for_update())
         except Batch.DoesNotExist:
             raise Conflict(_("This batch has been deleted.")) from None
+        if batch.anonymised_at:
+            raise Conflict(_("This batch has been anonymised, so it can no longer change."))
         yield
 
 

@@ -24,8 +24,12 @@ from placement.models import (
 from placement.models.batches import Ties
 from placement.office.base import Conflict, audit, changing, one_line
 from placement.office.catalogue import catalogue_of
+from placement.office.students import forget_unlisted_users
 from placement.office.wording import moment
 from placement.tables import fold
+
+#: A year typed with two digits arrives as, say, 0027.
+YEARS = range(2000, 2200)
 
 
 @dataclass(frozen=True)
@@ -126,10 +130,8 @@ def delete_batch(*, actor: User, batch: Batch) -> None:
         if batch.stage != Batch.Stage.DRAFT:
             raise Conflict(_("Only a batch that has never been opened can be deleted."))
         audit(actor, "batch.deleted", _("Deleted the batch %(name)s.") % {"name": batch.name})
-        User.objects.filter(students__batch=batch).exclude(
-            students__batch__in=Batch.objects.exclude(pk=batch.pk)
-        ).delete()
-        batch.delete()
+        Batch.objects.filter(pk=batch.pk).delete()
+        forget_unlisted_users()
 
 
 def weight_faults(weights: Sequence[int]) -> Iterator[str]:
@@ -196,6 +198,9 @@ def _faults(plan: BatchPlan) -> dict[str, list[str]]:
             "Students do each type once, so %(terms)d terms need as many types, not %(types)d."
         )
         types.append(text % {"terms": len(plan.terms), "types": len(plan.types)})
+    days = [day for term in plan.terms for day in (term.starts_on, term.ends_on)]
+    if not all(day.year in YEARS for day in [*days, plan.opens_at, plan.closes_at]):
+        terms.append(_("Check the years: each date must fall from 2000 to 2199."))
     too_early = plan.closes_at <= plan.opens_at
     return {
         "terms": terms,

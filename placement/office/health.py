@@ -1,32 +1,81 @@
-"""Whether the workers are alive."""
+"""Whether the workers, the broker and mail are working."""
 
 import socket
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import timedelta
 
+from django.conf import settings
+from django.db.models import Count, Q
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from placement.celery import MAIL, SOLVE
-from placement.models import WorkerPulse
+from placement.models import Mail, WorkerPulse
+from placement.office.wake import broker_answers
 
-SILENT_AFTER = timedelta(seconds=30)
+SILENT_AFTER = timedelta(seconds=20)
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    #: None if it is not set up.
+    works: bool | None
+    detail: str
 
 
 def record_pulse(queues: Iterable[str]) -> None:
+    facts = {
+        "host": socket.gethostname(),
+        "hears_broker": broker_answers(),
+        "seen_at": timezone.now(),
+    }
     WorkerPulse.objects.bulk_create(
-        [
-            WorkerPulse(host=socket.gethostname(), queue=queue, seen_at=timezone.now())
-            for queue in queues
-        ],
+        [WorkerPulse(queue=queue, **facts) for queue in queues],
         update_conflicts=True,
         unique_fields=["host", "queue"],
-        update_fields=["seen_at"],
+        update_fields=["seen_at", "hears_broker"],
     )
 
 
 def silent_queues(*, on_this_host: bool = False) -> list[str]:
-    recent = WorkerPulse.objects.filter(seen_at__gt=timezone.now() - SILENT_AFTER)
-    if on_this_host:
-        recent = recent.filter(host=socket.gethostname())
-    heard = set(recent.values_list("queue", flat=True))
-    return [queue for queue in (SOLVE, MAIL) if queue not in heard]
+    pulses = [p for p in _recent_pulses() if not on_this_host or p.host == socket.gethostname()]
+    return [queue for queue in (SOLVE, MAIL) if queue not in {pulse.queue for pulse in pulses}]
+
+
+def parts(*, ask_broker: bool) -> list[Part]:
+    """Without ``ask_broker`` it goes by what workers last reported, and so cannot be slow."""
+    pulses = _recent_pulses()
+    alive = {pulse.queue for pulse in pulses} >= {SOLVE, MAIL}
+    heard = all(pulse.hears_broker for pulse in pulses) and (not ask_broker or broker_answers())
+    worker = (
+        _("Taking runs and mail.")
+        if alive
+        else _("No worker has reported lately. Runs and mail wait until one starts.")
+    )
+    broker = (
+        _("Answering.")
+        if heard
+        else _("Not answering. Runs and mail wait until it is back, and nothing is lost.")
+    )
+    return [Part(_("Worker"), alive, worker), Part(_("Broker"), heard, broker), _mail()]
+
+
+def _recent_pulses() -> list[WorkerPulse]:
+    return list(WorkerPulse.objects.filter(seen_at__gt=timezone.now() - SILENT_AFTER))
+
+
+def _mail() -> Part:
+    if not settings.MAIL_SERVER:
+        return Part(
+            _("Mail"), None, _("No mail server is set. Mail is kept in the outbox, unsent.")
+        )
+    waiting = Mail.objects.filter(state=Mail.State.WAITING)
+    counts = waiting.aggregate(waiting=Count("pk"), refused=Count("pk", filter=~Q(error="")))
+    if counts["refused"]:
+        text = _("Not accepted by the mail server, and being tried again: %(refused)d.")
+        return Part(_("Mail"), False, text % counts)
+    return Part(
+        _("Mail"), True, _("None is being refused. Waiting to be sent: %(waiting)d.") % counts
+    )

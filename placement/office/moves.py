@@ -10,7 +10,6 @@ from placement.office.base import Conflict, audit, changing_student
 from placement.office.catalogue import catalogue_of
 from placement.office.move_options import Move, MoveFinder
 from placement.office.snapshots import from_snapshot, problem_of, roster_of
-from solver.held_terms import hold_terms
 
 
 def finder_for(batch: Batch, run: Run | None = None) -> MoveFinder:
@@ -19,7 +18,7 @@ def finder_for(batch: Batch, run: Run | None = None) -> MoveFinder:
     problem = from_snapshot(run.inputs) if run else problem_of(batch, catalogue)
     published = rosters.current_roster(batch)
     begun = rosters.count_begun_terms(batch, catalogue)
-    problem = hold_terms(problem, published, begun)
+    problem = solver.hold_terms(problem, published, begun)
     # Whoever has withdrawn since publication leaves the roster with its next version.
     roster = (
         roster_of(run)

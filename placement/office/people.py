@@ -3,6 +3,7 @@
 from zoneinfo import available_timezones
 
 from allauth.account.models import EmailAddress
+from allauth.mfa.models import Authenticator
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
@@ -80,7 +81,9 @@ def set_active(*, actor: User, user: User, active: bool) -> None:
     if user.is_active == active:
         return
     user.is_active = active
-    user.save(update_fields=["is_active"])
+    user.session_epoch += 1
+    user.save(update_fields=["is_active", "session_epoch"])
+    user.tokens.all().delete()
     _require_an_administrator()
     user.sign_in_links.all().delete()
     action = "person.activated" if active else "person.deactivated"
@@ -90,6 +93,19 @@ def set_active(*, actor: User, user: User, active: bool) -> None:
             audit(actor, action, text % {"person": _("the student")}, student)
     else:
         audit(actor, action, text % {"person": _describe(user)})
+
+
+@transaction.atomic
+def turn_off_two_factor(*, actor: User | None, user: User) -> None:
+    """For someone who has lost both their device and their recovery codes."""
+    if Authenticator.objects.filter(user=user).delete()[0]:
+        who = _("the student") if user.is_student else _describe(user)
+        audit(
+            actor,
+            "person.two_factor_off",
+            _("Turned off two-factor for %(person)s.") % {"person": who},
+            user.students.last(),
+        )
 
 
 def _save_user(user: User, *, name: str, email: str) -> None:

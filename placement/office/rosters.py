@@ -15,7 +15,6 @@ from placement.office.catalogue import Catalogue, catalogue_of
 from placement.office.demand import count_askers
 from placement.office.snapshots import describe_changes, from_snapshot, problem_of, roster_of
 from placement.office.wording import some_of
-from solver.held_terms import hold_terms
 
 
 def approve_run(*, actor: User, run: Run) -> tuple[RosterVersion, bool]:
@@ -31,7 +30,7 @@ def approve_run(*, actor: User, run: Run) -> tuple[RosterVersion, bool]:
         if blocks := approval_blocks(run, problem):
             raise Conflict(blocks)
         begun = count_begun_terms(batch, catalogue_of(batch))
-        problem = hold_terms(problem, current_roster(batch), begun)
+        problem = solver.hold_terms(problem, current_roster(batch), begun)
         return publish(actor, batch, problem, roster_of(run), note=str(run), run=run), True
 
 
@@ -75,7 +74,7 @@ def misfits(batch: Batch, catalogue: Catalogue) -> list[str]:
     try:
         problem = problem_of(batch, catalogue)
         solver.check_roster(
-            hold_terms(problem, roster, count_begun_terms(batch, catalogue)), roster
+            solver.hold_terms(problem, roster, count_begun_terms(batch, catalogue)), roster
         )
     except Conflict as error:
         return error.messages

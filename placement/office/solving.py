@@ -23,7 +23,7 @@ from placement.office.wake import wake_solver
 logger = logging.getLogger(__name__)
 
 HEARTBEAT_SECONDS = 0.5
-DEAD_AFTER = timedelta(seconds=20)
+DEAD_AFTER = timedelta(seconds=15)
 WAKE_AGAIN_AFTER = timedelta(seconds=10)
 MAX_CRASHES = 3
 
@@ -137,7 +137,7 @@ def _solve(run: Run, heartbeat: _Heartbeat) -> dict[str, Any]:
         "roster": None if result.roster is None else dict(result.roster),
         "findings": {
             "reasons": result.reasons,
-            "repairs": [asdict(repair) for repair in getattr(result, "repairs", ())],
+            "repairs": [asdict(repair) for repair in result.repairs],
             "unproven_tie_level": result.unproven_tie_level,
             "seconds": result.seconds,
         },

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.contrib.auth.hashers import make_password
 from django.core.exceptions import ValidationError
@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 import solver
-from placement.models import AuditEvent, Batch, Student, User
+from placement.models import AuditEvent, Batch, Mail, Student, User
 from placement.office import notices
 from placement.office.base import Conflict, audit, changing, changing_student, event, one_line
 from placement.office.wording import moment
@@ -94,6 +94,8 @@ def write_listings(actor: User, batch: Batch, listings: Sequence[Listing]) -> li
         Student.objects.bulk_update([Student(pk=s.pk) for s in changed], ["user"], batch_size=500)
     Student.objects.bulk_update(changed, ["number", "name", "user", "search_key"], batch_size=500)
     Student.objects.bulk_create(added)
+    if changed:
+        forget_unlisted_users()
     AuditEvent.objects.bulk_create(
         [event(actor, "student.changed", _("Changed the student’s details."), s) for s in changed]
         + [event(actor, "student.added", _("Added to the class list."), s) for s in added]
@@ -137,8 +139,8 @@ def extend_deadline(*, actor: User, student: Student, until: datetime | None) ->
             return
         if batch.is_published:
             raise Conflict(_("The roster is published, so choices are final."))
-        if until and until <= timezone.now():
-            raise ValidationError({"until": _("That time has passed.")})
+        if until and not timezone.now() < until < timezone.now() + timedelta(days=3650):
+            raise ValidationError({"until": _("That time has passed, or is years away.")})
         if until and until <= batch.closes_at and batch.stage != Batch.Stage.CLOSED:
             raise ValidationError({"until": _("An extension must end after the batch’s deadline.")})
         student.extended_until = until
@@ -163,11 +165,16 @@ def remove_student(*, actor: User, student: Student) -> None:
             raise Conflict(
                 _("This student may be in a submission or a run. Withdraw them instead.")
             )
-        user = student.user
         Student.objects.filter(pk=student.pk).delete()
-        if user and not user.students.exists():
-            user.delete()
+        forget_unlisted_users()
         audit(actor, "student.removed", _("Removed a student from the class list."), student.batch)
+
+
+def forget_unlisted_users() -> None:
+    """A student's account lasts as long as some class list has its address."""
+    unlisted = User.objects.filter(role=User.Role.STUDENT, students=None)
+    Mail.objects.filter(student=None, recipient__in=unlisted.values("email")).delete()
+    unlisted.delete()
 
 
 def _users_for(listings: Sequence[Listing]) -> dict[str, User]:

@@ -1,6 +1,7 @@
 """Students' choices: checking them, keeping drafts and taking submissions."""
 
 from collections.abc import Iterator, Sequence
+from datetime import timedelta
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -14,6 +15,8 @@ from placement.office import notices
 from placement.office.base import Conflict, changing_student, chunks, event
 from placement.office.catalogue import Catalogue, catalogue_of
 from placement.office.wording import moment, ordinal_choice
+
+MOST_IN_A_MINUTE = 20
 
 #: For each choice, one facility id for each term, or None where there is a gap.
 Choices = Sequence[Sequence[int | None]]
@@ -35,6 +38,7 @@ def submit(
             return current
         by_office = actor.pk != student.user_id
         _require_open(student, by_office=by_office)
+        _require_calm(student)
         catalogue = catalogue_of(batch)
         if faults := choice_faults(catalogue, choices, batch.choice_count):
             raise ValidationError(faults)
@@ -135,6 +139,14 @@ def _schedule_faults(
             yield term.position, text % {"type": entry.type.name, "term": earlier}
         else:
             used[entry.type.pk] = term.name
+
+
+def _require_calm(student: Student) -> None:
+    """Each submission is kept and mailed, so a runaway script must not make them without end."""
+    if student.submission and student.submission.version >= MOST_IN_A_MINUTE:
+        recent = student.submissions.filter(submitted_at__gt=timezone.now() - timedelta(minutes=1))
+        if recent.count() >= MOST_IN_A_MINUTE:
+            raise Conflict(_("That is many submissions at once. Wait a minute, then submit again."))
 
 
 def _require_open(student: Student, *, by_office: bool) -> None:

@@ -17,6 +17,17 @@ def wake_mailer() -> None:
     transaction.on_commit(lambda: _send("placement.deliver_mail", MAIL))
 
 
+def broker_answers() -> bool:
+    try:
+        with app.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+            # Connecting to a folder always works. Counting its messages does not.
+            connection.default_channel.queue_declare(SOLVE)
+    except Exception:
+        return False
+    return True
+
+
 def _send(task: str, queue: str, *args: int) -> None:
     try:
         with app.connection_for_write() as connection:

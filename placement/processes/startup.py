@@ -1,16 +1,23 @@
 """What must hold before the site serves: a free port and a current database."""
 
 import errno
+import fcntl
 import os
 import socket
 from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
-from django.db import OperationalError, connection
+from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
 from placement import environment
+from placement.backups.restoring import holds_records
+from placement.backups.saving import back_up, default_path
 from placement.processes.supervisor import Child
 
 MIGRATION_LOCK = 0x706C6163
@@ -28,6 +35,11 @@ def _port(text: str) -> int:
 
 def listen(host: str, port: int) -> socket.socket:
     """Take the port now, so that a taken one is reported before anything has started."""
+    if host not in environment.LOOPBACK and not environment.text("PLACEMENT_URL"):
+        raise CommandError(
+            f"To serve on {host}, set PLACEMENT_URL to the address that people will type, "
+            "such as https://placements.example.edu."
+        )
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         listener = socket.create_server((host, port), family=family, backlog=2048)
@@ -38,7 +50,7 @@ def listen(host: str, port: int) -> socket.socket:
             ) from None
         raise CommandError(f"Cannot listen on {host}, port {port}: {error.strerror}") from None
     if not environment.text("PLACEMENT_URL"):
-        name = "127.0.0.1" if host == "0.0.0.0" or ":" in host else host
+        name = f"[{host}]" if ":" in host else host
         url = f"http://{name}:{listener.getsockname()[1]}"
         os.environ["PLACEMENT_URL"] = url
         if settings.configured:
@@ -47,26 +59,52 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def web_server(listener: socket.socket) -> Child:
-    processes = environment.whole_number("PLACEMENT_WEB_PROCESSES", 2, lowest=1)
-    return Child("web", [str(listener.fileno()), str(processes)], [listener.fileno()])
+    return Child("web", [str(listener.fileno()), str(settings.WEB_PROCESSES)], [listener.fileno()])
 
 
 def require_database() -> None:
     try:
         connection.ensure_connection()
-    except OperationalError as error:
+    except DatabaseError as error:
         place = "DATABASE_URL" if connection.vendor == "postgresql" else "PLACEMENT_DATA_DIR"
         raise CommandError(f"The database does not answer. Check {place}.\n{error}") from None
 
 
-def migrate() -> None:
+@contextmanager
+def using_data_folder(*, alone: bool = False) -> Iterator[None]:
+    """Servers and workers share the folder. A restore must have it to itself."""
+    with (settings.DATA_DIR / "lock").open("w") as file:
+        try:
+            fcntl.flock(file, (fcntl.LOCK_EX if alone else fcntl.LOCK_SH) | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise CommandError(
+                "The site is running. Stop it first." if alone else "A restore is under way."
+            ) from None
+        yield
+
+
+def migrate() -> Path | None:
+    """Returns the backup that was taken first, if an SQLite database had to change."""
     require_database()
+    backup = None
     if connection.vendor == "postgresql":
         # Servers that start together take turns. Closing the connection frees the lock.
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
-    call_command("migrate", interactive=False, verbosity=0)
+    loader = MigrationLoader(connection)
+    if any(
+        key[0] == "placement" and key not in loader.graph.nodes for key in loader.applied_migrations
+    ):
+        raise CommandError(
+            "The database is from a later release. Upgrade, or restore an earlier backup."
+        )
+    if pending_migrations():
+        if connection.vendor == "sqlite" and holds_records():
+            backup = default_path("before-upgrade")
+            back_up(backup)
+        call_command("migrate", interactive=False, verbosity=0)
     connection.close()
+    return backup
 
 
 def pending_migrations() -> bool:

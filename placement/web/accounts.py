@@ -2,20 +2,16 @@
 
 from typing import Any
 
+from allauth.account import forms
 from allauth.account.adapter import DefaultAccountAdapter
-from allauth.account.urls import urlpatterns as allauth_patterns
+from allauth.core.exceptions import ImmediateHttpResponse
+from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
+from django.conf import settings
 from django.http import HttpRequest
+from django.shortcuts import render
+from django.urls import reverse
 
-from placement.models import School
-
-_LEFT_OUT = {
-    "account_signup",
-    "account_email",
-    "account_email_verification_sent",
-    "account_confirm_email",
-}
-
-urlpatterns = [pattern for pattern in allauth_patterns if pattern.name not in _LEFT_OUT]
+from placement.models import School, User
 
 
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
@@ -27,3 +23,34 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
 
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
         super().send_mail(template_prefix, email, context | {"school": School.get()})
+
+    def get_reset_password_from_key_url(self, key: str) -> str:
+        # Never from the request's Host header, whose port the sender chooses.
+        user, _dash, secret = key.partition("-")
+        return settings.SITE_URL + reverse("account_reset_password_from_key", args=[user, secret])
+
+    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
+        # allauth adds the Host header, so each made-up port would get its own allowance.
+        return str(credentials.get("email", "")).lower()
+
+
+class RequestLoginCodeForm(forms.RequestLoginCodeForm):  # type: ignore[misc]
+    """Codes are for students. Anyone else is treated as an unknown address is."""
+
+    _user: User | None
+
+    def clean_email(self) -> str:
+        email: str = super().clean_email()
+        if self._user and not self._user.is_student:
+            self._user = None
+        return email
+
+
+class SingleSignOnAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
+    def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
+        """Match a verified address each time. No link is stored, so none can go out of date."""
+        verified = [each.email.lower() for each in sociallogin.email_addresses if each.verified]
+        user = User.objects.filter(email__in=verified, is_active=True).first()
+        if user is None or sociallogin.state.get("process", "login") != "login":
+            raise ImmediateHttpResponse(render(request, "socialaccount/refused.html", status=403))
+        sociallogin.user = user

@@ -8,15 +8,13 @@ from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Page, Paginator
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, QueryDict
 from django.shortcuts import get_object_or_404
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
 from placement.models import Batch, Student
 from placement.office import students
 from placement.office.differences import Difference
-from placement.office.exports import Export
 
 PAGE_SIZE = 50
 
@@ -56,12 +54,6 @@ def reporting_refusals(request: HttpRequest) -> Iterator[None]:
     except ValidationError as refusal:
         for message in refusal.messages:
             messages.error(request, message)
-
-
-def download(export: Export) -> HttpResponse:
-    response = HttpResponse(export.data, content_type=export.content_type)
-    response["Content-Disposition"] = content_disposition_header(True, export.name) or ""
-    return response
 
 
 def page_of_differences(

@@ -5,14 +5,12 @@ Only addresses change: each service's name becomes loopback, and each port a fre
 
 import re
 import secrets
-from pathlib import Path
 
 import yaml
 
 from tests.live.services import Redis, free_port
-from tests.live.site import Site
+from tests.live.site import ROOT, Site
 
-ROOT = Path(__file__).resolve().parents[2]
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
 
 

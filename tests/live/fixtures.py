@@ -5,6 +5,7 @@ import pytest
 from tests.live.browser import chromium
 from tests.live.services import Postgres, Redis
 from tests.live.site import Site
+from tests.mail_server import MailServer
 
 
 @pytest.fixture
@@ -31,17 +32,35 @@ def embedded(tmp_path, stack):
     return stack.enter_context(closing(Site(tmp_path / "embedded")))
 
 
-@pytest.fixture
-def scaled(tmp_path, stack, postgres):
-    """A site on PostgreSQL and Redis, not yet started."""
-    redis = stack.enter_context(closing(Redis()))
+def on_postgres_and_redis(folder, stack, **environment):
+    postgres, redis = (stack.enter_context(closing(service())) for service in (Postgres, Redis))
     site = Site(
-        tmp_path / "scaled", DATABASE_URL=postgres.create_database("site"), REDIS_URL=redis.url
+        folder, DATABASE_URL=postgres.create_database("site"), REDIS_URL=redis.url, **environment
     )
     site.postgres, site.redis = postgres, redis
     return stack.enter_context(closing(site))
 
 
-@pytest.fixture(params=["embedded", "scaled"])
-def site(request):
-    return request.getfixturevalue(request.param)
+@pytest.fixture
+def scaled(tmp_path, stack):
+    """A site on PostgreSQL and Redis, not yet started."""
+    return on_postgres_and_redis(tmp_path / "scaled", stack)
+
+
+@pytest.fixture(
+    scope="session",
+    params=[
+        pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in ("sqlite", "postgresql")
+    ],
+)
+def busy(request, tmp_path_factory):
+    """A serving site with a mail server, and a batch prepared for each fault and race."""
+    with ExitStack() as stack:
+        mail, folder = stack.enter_context(closing(MailServer())), tmp_path_factory.mktemp("busy")
+        if request.param == "sqlite":
+            site = stack.enter_context(closing(Site(folder, **mail.environment)))
+        else:
+            site = on_postgres_and_redis(folder, stack, **mail.environment)
+        site.mail, site.world = mail, site.seed("for_faults")
+        site.server = site.serve()
+        yield site

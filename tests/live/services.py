@@ -97,4 +97,8 @@ class Redis:
         self.process.kill()
         self.process.wait()
 
+    def restart(self):
+        self.stop()
+        self.start()
+
     close = stop

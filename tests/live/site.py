@@ -1,5 +1,6 @@
 """The product as real processes, started the way that a user starts it."""
 
+import json
 import os
 import re
 import signal
@@ -11,10 +12,13 @@ import requests
 
 from tests.live.services import free_port, wait_for
 
+ROOT = Path(__file__).resolve().parents[2]
 PROGRAMS = Path(sys.executable).parent
 
 
 class Site:
+    postgres = redis = None
+
     def __init__(self, folder, *, programs=PROGRAMS, **environment):
         self.folder, self.programs = Path(folder), programs
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -72,6 +76,15 @@ class Site:
             timeout=300,
         )
 
+    def seed(self, name, *arguments):
+        """Runs a function of tests/live/seeds.py on this site's database, and returns its value."""
+        command = [sys.executable, "-m", "tests.live.seeds", name, json.dumps(arguments)]
+        result = subprocess.run(
+            command, env=self.environment, cwd=ROOT, capture_output=True, text=True
+        )
+        assert result.returncode == 0, result.stderr
+        return json.loads(result.stdout)
+
     def set_up_link(self):
         return re.findall(r"http\S+/set-up/\S+", self.log)[-1]
 
@@ -103,9 +116,18 @@ def is_alive(pid):
 class Visitor(requests.Session):
     """Someone at a browser with no JavaScript."""
 
-    def __init__(self, site):
+    def __init__(self, site, session=None, token=None):
         super().__init__()
         self.site, self.trust_env = site, False
+        if session:
+            for name, value in {"sessionid": session, "csrftoken": "x" * 32}.items():
+                self.cookies.set(name, value, domain="127.0.0.1")
+        if token:
+            self.headers["Authorization"] = f"Bearer {token}"
+
+    def api(self, path, body=None):
+        url = f"{self.site.url}/api/v1/{path}"
+        return self.request("GET" if body is None else "POST", url, json=body, timeout=60)
 
     def open(self, path):
         return self.get(self.site.url + path, timeout=60)

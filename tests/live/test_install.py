@@ -8,9 +8,8 @@ from contextlib import closing
 import pytest
 
 from placement.demo.school import ACCOUNTS, PASSWORD
-from tests.live.compose import ROOT
 from tests.live.services import wait_for
-from tests.live.site import Site, Visitor
+from tests.live.site import ROOT, Site, Visitor
 
 CASE = ROOT / "tests" / "cases" / "paper-example"
 pytestmark = pytest.mark.xdist_group("install")

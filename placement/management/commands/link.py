@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from placement.models import User
-from placement.office import links
+from placement.office import links, people
 from placement.processes import startup
 
 
@@ -13,10 +13,15 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("email", help="the address of their account")
+        parser.add_argument(
+            "--no-two-factor", action="store_true", help="also turn off their two-factor"
+        )
 
-    def handle(self, *args: Any, email: str, **options: Any) -> None:
+    def handle(self, *args: Any, email: str, no_two_factor: bool, **options: Any) -> None:
         startup.require_current_database()
         user = User.objects.filter(email=email.strip().lower(), is_active=True).first()
         if user is None:
             raise CommandError(f"Nobody who can sign in has the address {email}.")
+        if no_two_factor:
+            people.turn_off_two_factor(actor=None, user=user)
         self.stdout.write(links.hand_out_link(actor=None, user=user))

@@ -23,9 +23,10 @@ class Command(BaseCommand):
         )
 
     def handle(self, *args: Any, host: str, port: int, no_worker: bool, **options: Any) -> None:
-        with startup.listen(host, port) as listener:
+        with startup.listen(host, port) as listener, startup.using_data_folder():
             web = startup.web_server(listener)
-            startup.migrate()
+            if backup := startup.migrate():
+                self.stdout.write(f"The database was upgraded. Its backup from before is {backup}")
             self.stdout.write(f"Placement Office is at {settings.SITE_URL}/")
             self.stdout.write(f"Its data folder is {settings.DATA_DIR}")
             if not people.has_administrator():

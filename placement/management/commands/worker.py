@@ -27,4 +27,5 @@ class Command(BaseCommand):
         connection.close()
         self.stdout.write("The worker is running. Press Ctrl-C to stop.")
         self.stdout.flush()
-        supervise(WORKERS)
+        with startup.using_data_folder():
+            supervise(WORKERS)

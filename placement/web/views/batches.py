@@ -4,7 +4,7 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from placement.models import Batch
-from placement.office import batches, stages
+from placement.office import anonymising, batches, stages
 from placement.office.overview import overview_of
 from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
 from placement.web.forms.batches import BatchForm
@@ -48,7 +48,12 @@ def edit(request: Request, batch_id: int) -> HttpResponse:
             messages.success(request, _("Saved."))
             return redirect(batch)
         batch.refresh_from_db()
-    context = {"batch": batch, "form": form, "section": "batch_settings"}
+    context = {
+        "batch": batch,
+        "form": form,
+        "section": "batch_settings",
+        "is_finished": anonymising.is_finished(batch),
+    }
     return render(request, "batches/settings.html", context)
 
 
@@ -84,6 +89,21 @@ def delete(request: Request, batch_id: int) -> HttpResponse:
 @for_administrators(POST)
 def remind(request: Request, batch_id: int) -> HttpResponse:
     batch = get_batch(batch_id)
-    if not report_mail(request, stages.remind_outstanding(actor=request.user, batch=batch)):
-        messages.info(request, _("Everyone outstanding who can submit has been reminded today."))
+    with reporting_refusals(request):
+        if not report_mail(request, stages.remind_outstanding(actor=request.user, batch=batch)):
+            messages.info(
+                request, _("Everyone outstanding who can submit has been reminded today.")
+            )
+    return redirect(batch)
+
+
+@for_administrators(POST)
+def anonymise(request: Request, batch_id: int) -> HttpResponse:
+    batch = get_batch(batch_id)
+    if request.POST.get("name", "").strip() != batch.name:
+        messages.error(request, _("Nothing was changed, because that is not the batch’s name."))
+        return redirect("batch_settings", batch.pk)
+    with reporting_refusals(request):
+        anonymising.anonymise_batch(actor=request.user, batch=batch)
+        messages.success(request, _("The batch is anonymised."))
     return redirect(batch)

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from placement.office import demand, students
 from placement.office.catalogue import catalogue_of
 from placement.web.access import GET, GET_OR_POST, Request, for_administrators
-from placement.web.shortcuts import get_batch, page_of, report_mail, searched
+from placement.web.shortcuts import get_batch, page_of, report_mail, reporting_refusals, searched
 
 
 @for_administrators(GET)
@@ -24,8 +24,9 @@ def heat_map(request: Request, batch_id: int) -> HttpResponse:
 def closures(request: Request, batch_id: int) -> HttpResponse:
     batch = get_batch(batch_id)
     if request.method == "POST":
-        if not report_mail(request, demand.tell_of_closures(actor=request.user, batch=batch)):
-            messages.info(request, _("Everyone who can be reached has been told already."))
+        with reporting_refusals(request):
+            if not report_mail(request, demand.tell_of_closures(actor=request.user, batch=batch)):
+                messages.info(request, _("Everyone who can be reached has been told already."))
         return redirect("closures", batch.pk)
     affected = demand.ranked_but_closed(batch, catalogue_of(batch))
     found = students.search(batch.students.all(), searched(request)).values_list("pk", flat=True)

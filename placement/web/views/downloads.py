@@ -1,10 +1,11 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
+from placement.downloads import download
 from placement.models import Facility
 from placement.office.exports import inputs, rosters
 from placement.web.access import GET, Request, for_administrators, for_students, for_the_office
-from placement.web.shortcuts import download, get_batch, get_student, reporting_refusals
+from placement.web.shortcuts import get_batch, get_student, reporting_refusals
 from placement.web.views.my import get_me
 from placement.web.views.rosters import get_version
 from placement.web.views.runs import get_run

@@ -1,6 +1,9 @@
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views import defaults
 
+from placement.api import errors
 from placement.web.views.choices import way_back
 
 
@@ -10,3 +13,19 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
     if route == "my_choices" and "HX-Request" not in request.headers:
         return redirect(way_back(request))
     return render(request, "403_csrf.html", status=403)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponseBase:
+    if request.path.startswith("/api/"):
+        return errors.not_found()
+    return defaults.page_not_found(request, exception)
+
+
+def server_error(request: HttpRequest) -> HttpResponseBase:
+    if request.path.startswith("/api/"):
+        return errors.error_response(500, "server_error", _("Something went wrong. Try again."))
+    return defaults.server_error(request)
+
+
+def provider_unreachable(request: HttpRequest) -> HttpResponse:
+    return render(request, "socialaccount/authentication_error.html", status=503)

@@ -44,3 +44,9 @@ def healthz(request: HttpRequest) -> HttpResponse:
     except DatabaseError:
         return HttpResponse("database unavailable\n", status=503, content_type="text/plain")
     return HttpResponse("ok\n", content_type="text/plain")
+
+
+@require_safe
+def livez(request: HttpRequest) -> HttpResponse:
+    """Only that the web server answers: restarting it would not bring a database back."""
+    return HttpResponse("ok\n", content_type="text/plain")

@@ -92,3 +92,11 @@ def edit_school(request: Request) -> HttpResponse:
             messages.success(request, _("Saved."))
             return redirect("school")
     return render(request, "people/school.html", {"form": form, "section": "school"})
+
+
+@for_administrators(POST)
+def turn_off_two_factor(request: Request, user_id: int) -> HttpResponse:
+    person = get_object_or_404(User, pk=user_id)
+    people.turn_off_two_factor(actor=request.user, user=person)
+    messages.success(request, _("Two-factor is off for %(person)s.") % {"person": person})
+    return redirect(_page_about(person))

@@ -1,4 +1,4 @@
-"""The audit trail and the outbox."""
+"""The audit trail, the outbox and the site's status."""
 
 from django.contrib import messages
 from django.db.models import Q
@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from placement.models import AuditEvent, Batch, Mail
-from placement.office import mail
+from placement.office import health, mail
 from placement.tables import fold
 from placement.web.access import GET, POST, Request, for_administrators
 from placement.web.shortcuts import page_of, searched, whole_number
@@ -54,3 +54,9 @@ def retry_mail(request: Request) -> HttpResponse:
     count = mail.retry_failed(actor=request.user)
     messages.success(request, _("Mails to be tried again: %(count)d.") % {"count": count})
     return redirect("outbox")
+
+
+@for_administrators(GET)
+def status(request: Request) -> HttpResponse:
+    context = {"parts": health.parts(ask_broker=True), "section": "status"}
+    return render(request, "records/status.html", context)

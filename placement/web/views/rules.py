@@ -7,7 +7,14 @@ from placement.models import Rule
 from placement.office import rules, students
 from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
 from placement.web.forms.rules import RuleForm
-from placement.web.shortcuts import get_batch, get_student, page_of, posted, searched
+from placement.web.shortcuts import (
+    get_batch,
+    get_student,
+    page_of,
+    posted,
+    reporting_refusals,
+    searched,
+)
 
 
 @for_administrators(GET)
@@ -36,6 +43,7 @@ def add(request: Request, batch_id: int, student_id: int) -> HttpResponse:
 @for_administrators(POST)
 def remove(request: Request, batch_id: int, rule_id: int) -> HttpResponse:
     rule = get_object_or_404(Rule, student__batch=batch_id, pk=rule_id)
-    rules.remove_rule(actor=request.user, rule=rule)
-    messages.success(request, _("The rule is removed."))
+    with reporting_refusals(request):
+        rules.remove_rule(actor=request.user, rule=rule)
+        messages.success(request, _("The rule is removed."))
     return redirect(rule.student)

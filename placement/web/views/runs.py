@@ -204,5 +204,6 @@ def approve(request: Request, batch_id: int, number: int) -> HttpResponse:
 @for_administrators(POST)
 def cancel(request: Request, batch_id: int, number: int) -> HttpResponse:
     run = get_run(batch_id, number)
-    runs.cancel_run(actor=request.user, run=run)
+    with reporting_refusals(request):
+        runs.cancel_run(actor=request.user, run=run)
     return redirect(run)

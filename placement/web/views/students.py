@@ -5,15 +5,16 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from placement.downloads import download
 from placement.models import Batch, Student
 from placement.office import students
 from placement.office.catalogue import catalogue_of
 from placement.office.exports.links import class_links as links_file
+from placement.office.exports.students import student_record
 from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
 from placement.web.forms.changes import ExtensionForm
 from placement.web.forms.people import StudentForm
 from placement.web.shortcuts import (
-    download,
     get_batch,
     get_student,
     page_of,
@@ -131,3 +132,8 @@ def extend(request: Request, batch_id: int, student_id: int) -> HttpResponse:
             return redirect(student)
     context = {"batch": student.batch, "student": student, "form": form, "section": "students"}
     return render(request, "students/extend.html", context)
+
+
+@for_administrators(POST)
+def export_record(request: Request, batch_id: int, student_id: int) -> HttpResponse:
+    return download(student_record(actor=request.user, student=get_student(batch_id, student_id)))

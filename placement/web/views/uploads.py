@@ -3,6 +3,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from placement.downloads import download
 from placement.models import Upload
 from placement.office import uploads
 from placement.office.catalogue import catalogue_of
@@ -10,7 +11,7 @@ from placement.office.exports.templates import upload_template
 from placement.tables import Hints
 from placement.web.access import GET, GET_OR_POST, Request, for_administrators
 from placement.web.forms.uploads import UploadForm, hints_from, name_questions
-from placement.web.shortcuts import download, get_batch, posted, reporting_refusals
+from placement.web.shortcuts import get_batch, posted, reporting_refusals
 
 #: The page that each kind of upload fills.
 SECTIONS = {

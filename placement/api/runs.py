@@ -1,0 +1,88 @@
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from placement.api.base import Endpoint, Filters, Input, file_responses
+from placement.api.rosters import RosterSerializer
+from placement.downloads import download
+from placement.models import Run
+from placement.office import rosters, runs
+from placement.office.exports.inputs import run_inputs
+
+
+class RunSerializer(serializers.ModelSerializer[Run]):
+    number = serializers.IntegerField()
+    reasons = serializers.SerializerMethodField(help_text="Why there is no roster.")
+    repairs = serializers.SerializerMethodField(help_text="Steps that together give one.")
+    unproven_tie_level = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Run
+        fields = [
+            *("number", "kind", "state", "stage", "score", "bound", "reasons", "repairs"),
+            *("unproven_tie_level", "ties", "seed", "solver_version", "started_at", "finished_at"),
+        ]
+
+    def get_reasons(self, run: Run) -> list[str]:
+        return list(run.findings.get("reasons", []))
+
+    def get_repairs(self, run: Run) -> list[str]:
+        return [repair["text"] for repair in run.findings.get("repairs", [])]
+
+    def get_unproven_tie_level(self, run: Run) -> str | None:
+        level: str | None = run.findings.get("unproven_tie_level")
+        return level
+
+
+class RunInput(Input):
+    replan = serializers.BooleanField(
+        default=False, help_text="Move the fewest students from the published roster."
+    )
+
+
+class RunFilters(Filters):
+    state = serializers.ChoiceField(Run.State.choices, required=False)
+
+
+class Runs(mixins.RetrieveModelMixin, Endpoint):
+    """Runs, newest first."""
+
+    topic = "runs"
+    queryset = Run.objects.none()
+    serializer_class = RunSerializer
+    filters = RunFilters
+    lookup_field = "number"
+
+    def get_queryset(self) -> Any:
+        return self.batch.runs.exclude(number=None).defer("inputs", "roster")
+
+    @extend_schema(request=RunInput, responses={202: RunSerializer})
+    def create(self, request: Request, **ids: int) -> Response:
+        """Queue a run, or get the one under way. Poll it while its state is queued or running."""
+        start = runs.start_replan if self.parse(RunInput)["replan"] else runs.start_run
+        return self.reply(start(actor=self.actor, batch=self.batch), 202)
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def cancel(self, request: Request, **ids: int) -> Response:
+        """Stop a run that has not finished."""
+        runs.cancel_run(actor=self.actor, run=self.get_object())
+        return self.reply(self.get_object())
+
+    @extend_schema(request=None, responses={200: RosterSerializer, 201: RosterSerializer})
+    @action(["POST"], detail=True)
+    def approve(self, request: Request, **ids: int) -> Response:
+        """Publish the run's roster: 201, or 200 if it is published already."""
+        version, published = rosters.approve_run(actor=self.actor, run=self.get_object())
+        return Response(RosterSerializer(version).data, 201 if published else 200)
+
+    @extend_schema(responses=file_responses(".zip"))
+    @action(["GET"], detail=True)
+    def export(self, request: Request, **ids: int) -> HttpResponse:
+        """The run's inputs and the roster that it found, as CSV files in a ZIP."""
+        return download(run_inputs(self.get_object()))

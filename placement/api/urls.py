@@ -1,0 +1,21 @@
+from django.urls import path
+from drf_spectacular.views import SpectacularJSONAPIView
+from rest_framework.routers import SimpleRouter
+
+from placement.api import batches, facilities, rosters, runs, students
+
+router = SimpleRouter(use_regex_path=False)
+router.register("batches", batches.Batches, "api-batches")
+for name, view in {
+    "facilities": facilities.Facilities,
+    "capacities": facilities.Capacities,
+    "students": students.Students,
+    "submissions": students.Submissions,
+    "rules": students.Rules,
+    "runs": runs.Runs,
+    "rosters": rosters.Rosters,
+    "rosters/<int:number>/placements": rosters.Placements,
+}.items():
+    router.register(f"batches/<int:batch_id>/{name}", view, f"api-{name.rpartition('/')[2]}")
+
+urlpatterns = [*router.urls, path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema")]

@@ -1,0 +1,103 @@
+"""All that is held on one student, as a data protection request asks for it."""
+
+import json
+from typing import Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import transaction
+from django.db.models import F, Q
+from django.utils.translation import gettext as _
+
+from placement.models import AuditEvent, Draft, Mail, Student, Swap, User
+from placement.office.base import audit
+from placement.office.catalogue import catalogue_of
+from placement.office.exports import Export
+
+
+@transaction.atomic
+def student_record(*, actor: User, student: Student) -> Export:
+    """Covers every batch that the student's account is in. It names no other student."""
+    audit(actor, "student.exported", _("Exported all that is held on the student."), student)
+    user = student.user
+    listings = list(user.students.all()) if user else [student]
+    mails = Mail.objects.filter(Q(student__in=listings) | Q(recipient=student.email))
+    events = AuditEvent.objects.filter(Q(student__in=listings) | Q(actor__students__in=listings))
+    record = {
+        "account": User.objects.filter(students=student)
+        .values("name", "email", "is_active", "last_login")
+        .first(),
+        "batches": [_in_batch(listing) for listing in listings],
+        "mail": [
+            {
+                "to": mail.recipient,
+                "at": mail.created_at,
+                "state": mail.state,
+                "subject": mail.subject,
+            }
+            | {"body": None if mail.signs_in else mail.body}
+            for mail in mails
+        ],
+        "audit": list(events.distinct().values("at", "action", "summary")),
+    }
+    data = json.dumps(record, cls=DjangoJSONEncoder, indent=2, ensure_ascii=False)
+    return Export(student.number, "record.json", data.encode())
+
+
+def _in_batch(student: Student) -> dict[str, Any]:
+    by_id, term = catalogue_of(student.batch).by_id, F("term__name")
+
+    def named(saved: Any) -> Any:
+        names = [
+            [by_id[each].name if each in by_id else None for each in row]
+            for row in saved["choices"]
+        ]
+        return saved | {"choices": names}
+
+    decision = ("state", "created_at", "decided_at", "answer")
+    swaps = Swap.objects.filter(Q(student=student) | Q(partner=student))
+    return {
+        "batch": student.batch.name,
+        **{
+            field: getattr(student, field)
+            for field in ("number", "name", "withdrawn", "extended_until")
+        },
+        "submissions": [
+            named(each)
+            for each in student.submissions.values(
+                "version", "receipt", "submitted_at", "by_office", "choices"
+            )
+        ],
+        "drafts": [
+            named(each)
+            for each in Draft.objects.filter(student=student).values("saved_at", "choices")
+        ],
+        "rules": list(student.rules.values("kind", "reason", at=F("facility__name"), during=term)),
+        "placements": list(
+            student.placements.order_by("since", "term__position").values(
+                "rank",
+                during=term,
+                at=F("offering__facility__name"),
+                from_version=F("since"),
+                until_version=F("until"),
+            )
+        ),
+        "swaps": list(
+            swaps.values(
+                *decision,
+                during=term,
+                offered=F("gives__facility__name"),
+                wanted=F("wants__facility__name"),
+            )
+        ),
+        "requests": list(
+            student.requests.values(
+                "reason", *decision, during=term, wanted=F("wants__facility__name")
+            )
+        ),
+        "runs": [
+            {"run": str(run), "choices": choices, "placed": (run.roster or {}).get(number)}
+            for run in student.batch.runs.exclude(number=None).iterator(chunk_size=1)
+            for number, choices in run.inputs["students"]
+            if number == student.number
+        ],
+    }

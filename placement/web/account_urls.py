@@ -1,0 +1,42 @@
+"""The routes of django-allauth that this site uses. The rest register people or change mail."""
+
+import requests
+from allauth.account import urls as account
+from allauth.socialaccount import views as social
+from allauth.socialaccount.providers.openid_connect import views as oidc
+from django.http import HttpRequest, HttpResponse
+from django.urls import include, path
+
+from placement.web.views.errors import provider_unreachable
+
+_USED = {
+    "account_change_password",
+    "account_confirm_login_code",
+    "account_inactive",
+    "account_login",
+    "account_logout",
+    "account_reauthenticate",
+    "account_request_login_code",
+    "account_reset_password",
+    "account_reset_password_done",
+    "account_reset_password_from_key",
+    "account_reset_password_from_key_done",
+    "account_set_password",
+}
+
+
+def start_single_sign_on(request: HttpRequest, provider_id: str) -> HttpResponse:
+    try:
+        response: HttpResponse = oidc.login(request, provider_id)
+    except requests.RequestException:
+        return provider_unreachable(request)
+    return response
+
+
+urlpatterns = [
+    *(pattern for pattern in account.urlpatterns if pattern.name in _USED),
+    path("2fa/", include("allauth.mfa.urls")),
+    path("oidc/cancelled/", social.login_cancelled, name="socialaccount_login_cancelled"),
+    path("oidc/<slug:provider_id>/login/", start_single_sign_on, name="openid_connect_login"),
+    path("oidc/<slug:provider_id>/login/callback/", oidc.callback, name="openid_connect_callback"),
+]

@@ -1,0 +1,45 @@
+from django import forms
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_safe
+
+from placement.models import ApiToken
+from placement.office import tokens
+from placement.web.access import GET_OR_POST, POST, Request, for_the_office
+from placement.web.forms.base import Form
+from placement.web.shortcuts import page_of, posted
+
+
+class TokenForm(Form):
+    name = forms.CharField(label=gettext_lazy("What it is for"), max_length=100)
+
+
+def _visible(request: Request) -> QuerySet[ApiToken]:
+    """An administrator can revoke anyone's."""
+    everyones = ApiToken.objects.select_related("user")
+    return everyones if request.user.is_administrator else everyones.filter(user=request.user)
+
+
+@for_the_office(GET_OR_POST)
+def token_list(request: Request) -> HttpResponse:
+    form, secret = TokenForm(posted(request)), None
+    if form.is_valid():
+        secret, form = tokens.make_token(actor=request.user, **form.cleaned_data), TokenForm()
+    context = {"form": form, "secret": secret, "page": page_of(request, _visible(request))}
+    return render(request, "people/tokens.html", context | {"section": "account"})
+
+
+@for_the_office(POST)
+def revoke(request: Request, token_id: int) -> HttpResponse:
+    tokens.revoke_token(actor=request.user, token=get_object_or_404(_visible(request), pk=token_id))
+    messages.success(request, _("The token is revoked."))
+    return redirect("tokens")
+
+
+@require_safe
+def api_docs(request: HttpRequest) -> HttpResponse:
+    return render(request, "api/docs.html")
