@@ -106,7 +106,6 @@ urlpatterns = [
     path("healthz", home.healthz, name="healthz"),
     path("livez", home.livez, name="livez"),
     path("api/v1/", include("placement.api.urls")),
-    path("api/v1/docs/", tokens.api_docs, name="api-docs"),
     path("account/tokens/", tokens.token_list, name="tokens"),
     path("account/tokens/<int:token_id>/revoke/", tokens.revoke, name="revoke_token"),
     path("account/", home.account, name="account"),

@@ -7,12 +7,12 @@ from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import serializers
 
 ERRORS = {
-    "400": "Bad input. `fields` says where.",
+    "400": "Bad input. Its fields say where.",
     "401": "No token, or one that has been revoked.",
     "403": "Not for this role.",
     "404": "No such thing, or no such page of the list.",
     "409": "Things are not in a state that allows this.",
-    "429": "Too many requests. See `Retry-After`.",
+    "429": "Too many requests. See the Retry-After header.",
 }
 
 

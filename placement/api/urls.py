@@ -2,7 +2,7 @@ from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 from rest_framework.routers import SimpleRouter
 
-from placement.api import batches, facilities, rosters, runs, students
+from placement.api import batches, facilities, reference, rosters, runs, students
 
 router = SimpleRouter(use_regex_path=False)
 router.register("batches", batches.Batches, "api-batches")
@@ -18,4 +18,8 @@ for name, view in {
 }.items():
     router.register(f"batches/<int:batch_id>/{name}", view, f"api-{name.rpartition('/')[2]}")
 
-urlpatterns = [*router.urls, path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema")]
+urlpatterns = [
+    *router.urls,
+    path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
+    path("docs/", reference.reference, name="api-docs"),
+]

@@ -20,7 +20,7 @@ def serve_web(descriptor: str, processes: str) -> None:
         f"--workers={processes}",
         f"--threads={WEB_THREADS}",
         "--preload",
-        "--graceful-timeout=5",
+        "--graceful-timeout=3",
         "--log-level=warning",
         "--no-control-socket",
     ]

@@ -31,6 +31,8 @@ class Child:
             pass_fds=self.descriptors,
             # The child watches this pipe, and ends if the supervisor is killed.
             stdin=subprocess.PIPE,
+            # Logs go to standard error. All that comes this way is Celery's banner and farewell.
+            stdout=subprocess.DEVNULL,
             # Ctrl-C reaches the supervisor alone, which stops the children in good order.
             start_new_session=True,
         )

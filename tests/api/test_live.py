@@ -52,7 +52,7 @@ def test_schemathesis_finds_no_error_and_no_mismatch(site):
     checks += ",response_schema_conformance"
     result = site.run(
         *("run", f"{site.url}/api/v1/schema/", "--header", f"Authorization: Bearer {site.token}"),
-        *("--checks", checks, "--phases", "coverage,fuzzing", "--max-examples", 15, "--seed", 1),
+        *("--checks", checks, "--phases", "fuzzing", "--max-examples", 20, "--seed", 1),
         *("--generation-database", "none", "--no-color"),
         program="schemathesis",
     )

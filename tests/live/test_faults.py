@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import sqlite3
 import threading
@@ -115,12 +116,26 @@ def test_the_broker_loses_the_message(busy, admin):
     assert outcome(admin, batch)["state"] == "optimal"
 
 
+@contextmanager
+def broker_down(site):
+    folder = site.folder / "data" / "broker"
+    if site.redis:
+        site.redis.stop()
+        yield
+        site.redis.start()
+    else:
+        shutil.rmtree(folder)
+        folder.write_text("A file in the folder's place, so that it cannot be made again.")
+        yield
+        folder.unlink()
+        (folder / "messages").mkdir(parents=True, exist_ok=True)
+
+
 def test_the_broker_is_down_when_run_is_pressed(busy, admin):
-    batch, folder = busy.world["short"][1], busy.folder / "data" / "broker"
-    busy.redis.stop() if busy.redis else folder.rename(busy.folder / "away")
-    assert "Waiting for a worker" in admin.submit(f"/batches/{batch}/runs/start/").text
-    assert status(admin)["Broker"] == "Not working"
-    busy.redis.start() if busy.redis else (busy.folder / "away").rename(folder)
+    batch = busy.world["short"][1]
+    with broker_down(busy):
+        assert "Waiting for a worker" in admin.submit(f"/batches/{batch}/runs/start/").text
+        assert status(admin)["Broker"] == "Not working"
     assert outcome(admin, batch)["state"] == "optimal"
     wait_for(lambda: set(status(admin).values()) == {"Working"}, "a clean status page", MINUTE)
 

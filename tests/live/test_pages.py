@@ -68,6 +68,18 @@ def pages_behind_buttons(admin, stranger):
     press(admin, "Preview")
     see(admin, "What do these names mean?")
     yield admin
+    admin.goto("/accounts/2fa/totp/activate/")
+    fill(admin, {"Password": "made-up-school"})
+    press(admin, "Confirm")
+    see(admin, "Authenticator secret")
+    yield admin
+    admin.goto(f"/batches/{PUBLISHED}/runs/")
+    press(admin, "Replan")
+    see(admin, "No roster moves fewer students")
+    yield admin
+    press(admin, "See the difference")
+    see(admin, "No differences")
+    yield admin
     admin.goto("/people/new/")
     fill(admin, {"Name": "New", "Email address": "new@example.edu"})
     press(admin, "Add")
@@ -91,11 +103,11 @@ def test_every_page_is_accessible_self_contained_and_fits_a_phone(browser, demo)
     inspector = Inspector(demo)
     for role in ["Student, choosing", "Student, placed", "Staff", "Administrator"]:
         page = inspector.watch(signed_in_as(browser, demo, role, PHONE))
-        for each in crawl(page, set()):
+        for each in crawl(page):
             inspector.check(each)
     for each in pages_behind_buttons(page, inspector.watch(new_page(browser, demo, PHONE))):
         inspector.check(each)
-    assert inspector.faults == []
+    assert not inspector.faults, "\n".join(inspector.faults)
     assert PAGES - inspector.routes == set()
 
 

@@ -122,6 +122,7 @@ def test_guessing_is_limited_across_servers_but_the_class_next_door_gets_in(site
 
 def test_two_factor_is_asked_for_once_it_is_on(site):
     visitor = Visitor(site).sign_in("administrator@example.edu", PASSWORD)
+    visitor.submit("/accounts/reauthenticate/", {"password": PASSWORD})
     secret = re.search(
         r'value="([A-Z2-7]{32})"', visitor.open("/accounts/2fa/totp/activate/").text
     )[1]

@@ -7,7 +7,7 @@ from django.urls import resolve
 from placement.demo.school import ACCOUNTS, PASSWORD
 from tests.live.browser import DESKTOP, new_page, sign_in
 
-DOWNLOADS = (".csv", ".ics", ".json", ".pdf", ".xlsx", ".zip")
+DOWNLOADS = ("/schema/", ".csv", ".ics", ".json", ".pdf", ".xlsx", ".zip")
 
 
 def signed_in_as(browser, site, role, viewport=DESKTOP, **options):
@@ -18,9 +18,9 @@ def route_of(address):
     return resolve(urlsplit(address).path).url_name
 
 
-def crawl(page, seen):
+def crawl(page):
     """Follows links from the start, opening one page of each route in each batch."""
-    waiting = ["/"]
+    waiting, seen = ["/"], set()
     while waiting:
         address = waiting.pop(0)
         match = resolve(urlsplit(address).path)
@@ -33,7 +33,7 @@ def crawl(page, seen):
             batch,
             match.kwargs.get("number") if match.url_name == "run" else None,
         )
-        if address != "/" and key in seen:
+        if key in seen:
             continue
         seen.add(key)
         assert page.goto(address).ok, address

@@ -1,11 +1,10 @@
 from django import forms
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
-from django.views.decorators.http import require_safe
 
 from placement.models import ApiToken
 from placement.office import tokens
@@ -38,8 +37,3 @@ def revoke(request: Request, token_id: int) -> HttpResponse:
     tokens.revoke_token(actor=request.user, token=get_object_or_404(_visible(request), pk=token_id))
     messages.success(request, _("The token is revoked."))
     return redirect("tokens")
-
-
-@require_safe
-def api_docs(request: HttpRequest) -> HttpResponse:
-    return render(request, "api/docs.html")
