@@ -18,5 +18,9 @@ def scratch_school(**environment: str) -> Iterator[None]:
             environment, PLACEMENT_DATA_DIR=folder, DJANGO_SETTINGS_MODULE="placement.settings"
         )
         django.setup()
+        from placement.backups.restoring import holds_records
+
+        if holds_records():
+            raise SystemExit("The database must be empty, and able to be reached.")
         call_command("migrate", verbosity=0)
         yield

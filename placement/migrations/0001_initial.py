@@ -1,3 +1,5 @@
+import uuid
+
 import django.core.validators
 import django.db.models.deletion
 import django.db.models.functions.text
@@ -173,6 +175,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("version", models.PositiveIntegerField(default=0, editable=False)),
+                ("revision", models.UUIDField(default=uuid.uuid4, editable=False)),
                 ("anonymised_at", models.DateTimeField(editable=False, null=True)),
             ],
             options={

@@ -1,4 +1,5 @@
 import secrets
+import uuid
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -43,6 +44,8 @@ class Batch(models.Model):
     seed = models.PositiveIntegerField(default=draw_seed, editable=False)
     #: The number of the roster version in force; 0 before publication.
     version = models.PositiveIntegerField(default=0, editable=False)
+    #: Replaced whenever its settings, facilities or capacities change, so they can be cached.
+    revision = models.UUIDField(default=uuid.uuid4, editable=False)
     anonymised_at = models.DateTimeField(null=True, editable=False)
 
     class Meta:

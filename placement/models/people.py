@@ -7,6 +7,8 @@ from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from placement.models.lookup import look_up
+
 
 class School(models.Model):
     """The one school that a site serves."""
@@ -27,7 +29,7 @@ class School(models.Model):
 
     @classmethod
     def get(cls) -> "School":
-        return cls.objects.filter(pk=1).first() or cls(pk=1)
+        return look_up(cls, id=1) or cls(pk=1)
 
 
 class UserManager(BaseUserManager["User"]):

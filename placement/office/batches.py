@@ -1,5 +1,6 @@
 """Creating a batch and changing its settings."""
 
+import uuid
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -149,6 +150,7 @@ def _apply(batch: Batch, plan: BatchPlan) -> None:
     batch.name, batch.weights = one_line(plan.name), list(plan.weights)
     batch.opens_at, batch.closes_at = plan.opens_at, plan.closes_at
     batch.ties, batch.time_limit = plan.ties, plan.time_limit
+    batch.revision = uuid.uuid4()
     batch.full_clean()
     try:
         batch.save()

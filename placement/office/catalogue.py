@@ -1,8 +1,11 @@
 """A batch's terms, types and facilities, read in a fixed number of queries."""
 
+import uuid
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+
+from django.db.models import Q
 
 import solver
 from placement.models import Batch, Capacity, Facility, FacilityType, Offering, Term
@@ -118,3 +121,20 @@ def catalogue_of(batch: Batch) -> Catalogue:
         if entry := entries.get(offering_id):
             entry.places[position], entry.minimums[position] = places, minimum
     return Catalogue(terms, list(batch.types.all()), list(entries.values()))
+
+
+def cached_catalogue(batch: Batch) -> Catalogue:
+    """For the deadline rush. It is shared between requests, so nothing in it may be changed."""
+    return _catalogue_at(batch.pk, batch.revision)
+
+
+@lru_cache(maxsize=8)
+def _catalogue_at(batch_id: int, revision: uuid.UUID) -> Catalogue:
+    return catalogue_of(Batch(pk=batch_id))
+
+
+def revise(batch: Batch, facility: Facility | None = None) -> None:
+    """Outdate what is cached of the batch, and of any other that shares this facility."""
+    batch.revision = uuid.uuid4()
+    sharing = Offering.objects.filter(facility=facility).values("batch")
+    Batch.objects.filter(Q(pk=batch.pk) | Q(pk__in=sharing)).update(revision=batch.revision)

@@ -21,7 +21,7 @@ from placement.models import (
     User,
 )
 from placement.office.base import Conflict, audit, changing, one_line
-from placement.office.catalogue import catalogue_of
+from placement.office.catalogue import catalogue_of, revise
 from placement.tables import fold
 
 MAX_PLACES = 1_000_000
@@ -61,6 +61,7 @@ def add_facility(*, actor: User, batch: Batch, details: FacilityDetails) -> Offe
         _save_details(facility, facility.name or details.name, details)
         words = {"name": facility.name, "type": details.type.name}
         audit(actor, "facility.added", _("Added %(name)s (%(type)s).") % words, batch)
+        revise(batch, facility)
         return batch.offerings.create(facility=facility, type=details.type)
 
 
@@ -75,6 +76,7 @@ def update_facility(*, actor: User, offering: Offering, details: FacilityDetails
             offering.save(update_fields=["type"])
         _save_details(facility, details.name, details)
         offering.facility = facility
+        revise(offering.batch, facility)
         summary = _("Changed the details of %(name)s.") % {"name": old_name}
         if facility.name != old_name:
             summary = _("Renamed %(old)s to %(new)s.") % {"old": old_name, "new": facility.name}
@@ -89,6 +91,7 @@ def remove_facility(*, actor: User, offering: Offering) -> None:
             text = _("Choices, rules or a roster name %(name)s. To close it, set its places to 0.")
             raise Conflict(text % words)
         Offering.objects.filter(pk=offering.pk).delete()
+        revise(offering.batch)
         audit(actor, "facility.removed", _("Removed %(name)s.") % words, offering.batch)
 
 
@@ -138,6 +141,7 @@ def set_capacities(*, actor: User, batch: Batch, edits: Sequence[CapacityEdit]) 
                 unique_fields=["offering", "term"],
                 update_fields=["places", "minimum"],
             )
+            revise(batch)
             audit(actor, "capacity.changed", "; ".join(changes), batch)
 
 

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from placement.models import AuditEvent, Batch, Draft, Student, Submission, User
 from placement.office import notices
 from placement.office.base import Conflict, changing_student, chunks, event
-from placement.office.catalogue import Catalogue, catalogue_of
+from placement.office.catalogue import Catalogue, cached_catalogue
 from placement.office.wording import moment, ordinal_choice
 
 MOST_IN_A_MINUTE = 20
@@ -39,7 +39,7 @@ def submit(
         by_office = actor.pk != student.user_id
         _require_open(student, by_office=by_office)
         _require_calm(student)
-        catalogue = catalogue_of(batch)
+        catalogue = cached_catalogue(batch)
         if faults := choice_faults(catalogue, choices, batch.choice_count):
             raise ValidationError(faults)
         if current and replaces not in {None, current.version}:

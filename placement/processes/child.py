@@ -32,6 +32,7 @@ def work(queue: str) -> None:
 
     from placement.celery import app
 
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # They would load every page's code into the worker.
     # Its warning about root is about pickled messages, and this app accepts only JSON.
     warnings.filterwarnings("ignore", category=SecurityWarning)
     app.start(

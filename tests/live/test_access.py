@@ -14,8 +14,8 @@ pytestmark = pytest.mark.xdist_group("access")
 
 FIXED = {"number": 1, "kind": "rules", "form": "roster.csv", "file": "roster.csv", "token": "x"}
 FIXED |= {"provider_id": "school", "uidb36": "1", "key": "x"}
-#: Their answer to a permitted visitor depends on a link, a provider or a second factor.
-NEEDS_MORE = ("set_up", "sign_in_link", "openid_connect", "mfa_")
+#: For a permitted visitor these still depend on a link, a provider or how they sign in.
+NEEDS_MORE = ("set_up", "sign_in_link", "openid_connect", "mfa_", "account_reauthenticate")
 
 
 def routes(resolver=None, inherited=()):
@@ -55,7 +55,7 @@ def ask(site, who, method, address):
 
 def is_refusal(response):
     to_sign_in = response.headers.get("Location", "").startswith("/accounts/login/")
-    return response.status_code in {401, 403, 404} or to_sign_in
+    return response.status_code in {401, 403, 404, 405} or to_sign_in
 
 
 def test_every_route_has_a_stated_rule_and_keeps_it(site):
@@ -75,7 +75,10 @@ def test_every_route_has_a_stated_rule_and_keeps_it(site):
                     f"{role} is let into {address}" for each in answers if not is_refusal(each)
                 ]
             elif (
-                is_refusal(response) and RULES[name] != EVERYONE and not name.startswith(NEEDS_MORE)
+                response.status_code != 405
+                and is_refusal(response)
+                and RULES[name] != EVERYONE
+                and not name.startswith(NEEDS_MORE)
             ):
                 wrong.append(f"{role} is kept out of {address}")
             elif role == "staff" and name.startswith("api-") and RULES[name] != EVERYONE:

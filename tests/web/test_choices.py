@@ -2,11 +2,22 @@ import re
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.test import Client
+from django.utils import timezone
 
 from placement.models import Draft, Facility, Submission
-from placement.office import stages
-from tests.factories import CHOICES, finished_run, ids, set_places, slots, student, submit
+from placement.office import facilities, stages
+from tests.factories import (
+    CHOICES,
+    finished_run,
+    ids,
+    make_batch,
+    set_places,
+    slots,
+    student,
+    submit,
+)
 
 
 @pytest.fixture
@@ -100,3 +111,42 @@ def test_after_approval_a_student_sees_their_own_placements_alone(published, sig
     page = signed_in(student(published, 2).user).get("/", follow=True).text
     assert re.findall(r"<h2>(\w+)</h2>", page) == ["Brain", "Hill", "Port"]
     assert "Student 001" not in page
+
+
+def test_the_builder_shows_each_change_at_once_even_one_made_in_another_batch(
+    admin, batch, me, url
+):
+    submit(batch, 1)
+    assert "Heart (1 place)" in me.get(url).text
+    set_places(admin, batch, {"Heart": [0, 7, 7]})
+    assert all(text in me.get(url).text for text in ["Heart (7 places)", "Heart (now closed)"])
+    offering = make_batch(admin, name="Other").offerings.get(facility__name="Heart")
+    assert "Heart (7 places)" in me.get(url).text
+    details = facilities.FacilityDetails(name="Cardiac", type=offering.type)
+    facilities.update_facility(actor=admin, offering=offering, details=details)
+    assert "Cardiac (7 places)" in me.get(url).text
+
+
+def test_an_expired_session_is_no_sign_in(me, url):
+    Session.objects.update(expire_date=timezone.now())
+    assert me.get(url).url.startswith("/accounts/login/")
+
+
+def test_a_runaway_script_is_slowed(batch, me, url):
+    for attempt in range(21):
+        page = me.post(url, slots(batch, CHOICES[:: 1 if attempt % 2 else -1]))
+    assert (Submission.objects.count(), "Wait a minute" in page.text) == (20, True)
+
+
+def test_one_students_page_holds_nothing_of_the_last_ones(batch, signed_in, url):
+    submit(batch, 1)
+    submit(batch, 2, CHOICES[::-1])
+    for number, choices in [(1, CHOICES), (2, CHOICES[::-1])]:
+        strict = signed_in(student(batch, number).user, enforce_csrf_checks=True)
+        page = strict.get(url)
+        assert selected(page) == list(slots(batch, choices).values())
+        (token,) = set(re.findall(r'name="csrfmiddlewaretoken" value="(\w+)"', page.text))
+        assert (
+            strict.post(url, {"csrfmiddlewaretoken": token, "action": "autosave"}).status_code
+            == 200
+        )

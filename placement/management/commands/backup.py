@@ -11,6 +11,7 @@ from placement.processes import startup
 
 class Command(BaseCommand):
     help = "Save a consistent copy of everything. The site can stay up."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(

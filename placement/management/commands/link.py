@@ -10,6 +10,7 @@ from placement.processes import startup
 
 class Command(BaseCommand):
     help = "Print a one-time sign-in link, for someone who is locked out."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("email", help="the address of their account")

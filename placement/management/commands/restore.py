@@ -11,7 +11,6 @@ from placement.processes import startup
 
 class Command(BaseCommand):
     help = "Bring back a backup, onto SQLite or PostgreSQL. Stop the site first."
-    # They would open the database, which may be what is broken.
     requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:

@@ -12,6 +12,7 @@ from placement.processes.supervisor import WORKERS, supervise
 
 class Command(BaseCommand):
     help = "Migrate the database, then run the web server and a worker until Ctrl-C."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         startup.add_port_argument(parser)

@@ -11,6 +11,7 @@ from placement.processes.supervisor import WORKERS, supervise
 
 class Command(BaseCommand):
     help = "Solve runs and send mail until Ctrl-C. Any number of these may run at once."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(

@@ -6,14 +6,20 @@ from urllib.parse import urlencode
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
+from django.middleware.csrf import get_token
 from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.formats import date_format
+from django.utils.html import escape, format_html
+from django.utils.safestring import mark_safe
 from django.utils.translation import gettext as _
 
 from placement.models import Draft, Student, Submission, User
+from placement.models.lookup import look_up
 from placement.office import submissions
-from placement.office.catalogue import Catalogue, catalogue_of
 from placement.web.access import GET_OR_POST, Request, allow, for_administrators
-from placement.web.forms.choices import Grid, builder_rows, entered_slots, read_grid, rearranged
+from placement.web.builder import Builder, builder_for, student_page
+from placement.web.forms.choices import Grid, entered_slots, read_grid, rearranged
 from placement.web.shortcuts import get_student, whole_number
 from placement.web.views.my import get_me
 
@@ -29,11 +35,11 @@ def my_choices(request: Request, batch_id: int) -> HttpResponse:
     student = get_me(request, batch_id)
     if request.method != "POST" and not student.may_submit:
         return redirect("my_batch", batch_id)
-    catalogue = catalogue_of(student.batch)
+    builder = builder_for(student.batch)
     if request.method != "POST":
-        return _first_sight(request, student, catalogue)
+        return _first_sight(request, student, builder)
     action = request.POST.get("action", "submit")
-    grid = read_grid(request.POST, student.batch.choice_count, len(catalogue.terms))
+    grid = read_grid(request.POST, student.batch.choice_count, len(builder.catalogue.terms))
     if action == "discard":
         submissions.discard_draft(student=student)
         return redirect("my_batch", batch_id)
@@ -41,11 +47,11 @@ def my_choices(request: Request, batch_id: int) -> HttpResponse:
         grid = rearranged(grid, action)
         draft = submissions.save_draft(student=student, choices=grid)
         if action == "autosave":
-            return render(request, "my/_draft_note.html", {"student": student, "draft": draft})
-        return _builder(request, student, catalogue, grid, draft=draft)
+            return HttpResponse(_note(student, draft=draft))
+        return _page(request, student, builder, grid, draft=draft)
     if refusal := _submit(request, student, grid):
         draft = submissions.save_draft(student=student, choices=grid)
-        return _builder(request, student, catalogue, grid, refusal, draft=draft)
+        return _page(request, student, builder, grid, refusal, draft=draft)
     messages.success(request, _("Your choices are submitted."))
     return redirect("my_batch", batch_id)
 
@@ -54,14 +60,14 @@ def my_choices(request: Request, batch_id: int) -> HttpResponse:
 def on_behalf(request: Request, batch_id: int, student_id: int) -> HttpResponse:
     """Starts from the submission, and leaves the student's own draft unread."""
     student = get_student(batch_id, student_id)
-    catalogue = catalogue_of(student.batch)
-    grid = read_grid(request.POST, student.batch.choice_count, len(catalogue.terms))
+    builder = builder_for(student.batch)
+    grid = read_grid(request.POST, student.batch.choice_count, len(builder.catalogue.terms))
     if request.method != "POST":
-        return _builder(request, student, catalogue, _filled(grid, student.submission))
+        return _page(request, student, builder, _filled(grid, student.submission))
     if (action := request.POST.get("action", "submit")) != "submit":
-        return _builder(request, student, catalogue, rearranged(grid, action))
+        return _page(request, student, builder, rearranged(grid, action))
     if refusal := _submit(request, student, grid):
-        return _builder(request, student, catalogue, grid, refusal)
+        return _page(request, student, builder, grid, refusal)
     messages.success(request, _("The choices are submitted for the student."))
     return redirect(student)
 
@@ -80,24 +86,22 @@ def _filled(blank: Grid, saved: Draft | Submission | None) -> Grid:
     return [*(saved.choices if saved else []), *blank][: len(blank)]
 
 
-def _first_sight(request: Request, student: Student, catalogue: Catalogue) -> HttpResponse:
-    rows, terms = student.batch.choice_count, len(catalogue.terms)
+def _first_sight(request: Request, student: Student, builder: Builder) -> HttpResponse:
+    rows, terms = student.batch.choice_count, len(builder.catalogue.terms)
     grid = read_grid(request.GET, rows, terms)
     if any(map(any, grid)):
-        return _builder(request, student, catalogue, grid, restored=True)
-    draft = Draft.objects.filter(student=student).first()
-    return _builder(
-        request, student, catalogue, _filled(grid, draft or student.submission), draft=draft
-    )
+        return _page(request, student, builder, grid, restored=True)
+    draft = look_up(Draft, student_id=student.pk)
+    return _page(request, student, builder, _filled(grid, draft or student.submission), draft=draft)
 
 
-def _builder(
+def _page(
     request: Request,
     student: Student,
-    catalogue: Catalogue,
+    builder: Builder,
     grid: Grid,
     refusal: ValidationError | None = None,
-    **extra: Any,
+    **state: Any,
 ) -> HttpResponse:
     faults = {}
     if refusal:
@@ -105,13 +109,40 @@ def _builder(
     # Until the student has been told of a newer submission, the page goes on replacing the old.
     told = request.method != "POST" or "" in faults
     version = student.submission.version if student.submission else 0
+    replaces = version if told else whole_number(request.POST.get("replaces")) or 0
+    gaps = {
+        "rows": builder.rows(grid, faults),
+        "replaces": str(replaces),
+        "note": _note(student, **state),
+    }
+    if request.user.is_student and not faults and not messages.get_messages(request):
+        return HttpResponse(
+            student_page(student, request.school, gaps | {"csrf_token": get_token(request)})
+        )
     context = {
         "student": student,
         "batch": student.batch,
-        "catalogue": catalogue,
-        "rows": builder_rows(catalogue, grid, faults),
+        "deadline": student.deadline,
+        "has_submitted": student.submission is not None,
+        "address": request.path,
+        "about_facilities": builder.about_facilities,
         "faults": faults,
-        "replaces": version if told else whole_number(request.POST.get("replaces")) or 0,
     }
     template = "my/choices.html" if request.user.is_student else "students/choices.html"
-    return render(request, template, context | extra)
+    return render(request, template, context | gaps)
+
+
+def _note(student: Student, *, draft: Draft | None = None, restored: bool = False) -> str:
+    """Says whether what is on the page counts."""
+    if draft:
+        text = _("<strong>Draft</strong> saved {time}. It does not count until you submit it.")
+        return format_html(text, time=date_format(timezone.localtime(draft.saved_at), "j M, H:i"))
+    if restored:
+        return mark_safe(
+            _("<strong>Not submitted yet.</strong> These are the choices that you had entered.")
+        )
+    return escape(
+        _("These are your submitted choices.")
+        if student.submission
+        else _("Nothing is submitted yet.")
+    )

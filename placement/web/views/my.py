@@ -3,12 +3,13 @@
 from typing import Any
 
 from django.db.models import Q, QuerySet
-from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
 
-from placement.models import Batch, Draft, Student, Swap
+from placement.models import Batch, Draft, Student, Submission, Swap
+from placement.models.lookup import look_up
 from placement.office import reasons, rosters, swaps
-from placement.office.catalogue import Catalogue, catalogue_of
+from placement.office.catalogue import Catalogue, cached_catalogue
 from placement.web.access import GET, Request, for_students
 
 
@@ -18,8 +19,16 @@ def my_students(request: Request) -> QuerySet[Student]:
 
 
 def get_me(request: Request, batch_id: int) -> Student:
-    student = get_object_or_404(my_students(request), batch=batch_id)
-    student.user = request.user
+    student = (
+        look_up(Student, batch_id=batch_id, user_id=request.user.pk) if batch_id < 2**63 else None
+    )
+    batch = student and look_up(Batch, id=batch_id)
+    if not student or not batch or batch.stage == Batch.Stage.DRAFT:
+        raise Http404
+    student.user, student.batch = request.user, batch
+    student.submission = (
+        look_up(Submission, id=student.submission_id) if student.submission_id else None
+    )
     return student
 
 
@@ -28,7 +37,7 @@ def my_batch(request: Request, batch_id: int) -> HttpResponse:
     student = get_me(request, batch_id)
     if student.may_submit and not student.submission:
         return redirect("my_choices", batch_id)
-    catalogue = catalogue_of(student.batch)
+    catalogue = cached_catalogue(student.batch)
     choices = student.submission.choices if student.submission else []
     context = {
         "student": student,
