@@ -106,7 +106,8 @@ def rush(size: int, at_once: int) -> dict[str, object]:
 
     form, receipt_page = f"/my/{batch.pk}/choices/", f"/my/{batch.pk}/"
     times: dict[str, list[float]] = {"form": [], "submit": [], "receipt": []}
-    errors, receipts = [], set()
+    errors: list[int] = []
+    receipts: set[str] = set()
 
     def throughput(path: str) -> float:
         async def fetch(connection: Connection, visit: tuple[str, str]) -> None:

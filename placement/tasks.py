@@ -1,19 +1,24 @@
 """What a Celery worker does. Tasks take ids, and are safe to repeat or to lose."""
 
+import itertools
 import logging
 import threading
 from typing import Any
 
 from celery import signals
+from django.contrib.sessions.backends.db import SessionStore
 from django.db import connection
+from django.utils import timezone
 
 from placement.celery import app
+from placement.models import SignInLink
 from placement.office import health, mail, solving, uploads
 from placement.office.wake import wake_mailer
 
 logger = logging.getLogger(__name__)
 
 SWEEP_SECONDS = 3
+SWEEPS_BETWEEN_TIDYING = 200
 
 
 @app.task(name="placement.solve_run")
@@ -30,20 +35,29 @@ def deliver_mail() -> None:
 def sweep() -> None:
     """Find work in the database that no message will bring."""
     solving.recover_runs()
-    uploads.forget_old_uploads()
     if mail.due_mail().exists():
         wake_mailer()
 
 
+def tidy() -> None:
+    """Forget what has expired."""
+    uploads.forget_old_uploads()
+    SignInLink.objects.filter(expires_at__lt=timezone.now()).delete()
+    SessionStore.clear_expired()
+
+
 def _keep_sweeping() -> None:
-    while not solving.stopping.is_set():
+    for count in itertools.count():
         try:
             health.record_pulse(app.amqp.queues.consume_from)
             sweep()
+            if count % SWEEPS_BETWEEN_TIDYING == 0:
+                tidy()
         except Exception as error:
             logger.warning("The sweep failed, and will be tried again: %s", type(error).__name__)
             connection.close()
-        solving.stopping.wait(SWEEP_SECONDS)
+        if solving.stopping.wait(SWEEP_SECONDS):
+            return
 
 
 @signals.celeryd_after_setup.connect

@@ -235,3 +235,45 @@ def test_ctrl_c_leaves_no_traceback_and_no_file(tmp_path):
     process = run_python(tmp_path, "-c", script)
     assert (process.returncode, process.stderr) == (-signal.SIGINT, "")
     assert list(tmp_path.iterdir()) == []
+
+
+def case(name):
+    return {kind: CASES / name / f"{kind}.csv" for kind in ("facilities", "choices")}
+
+
+def test_an_impossible_problem_gets_its_repair(solve):
+    result = solve(**case("too-few-seats"))
+    assert "A smallest repair:\n  Add 1 place at Lakeside Rehab" in result.stderr
+    assert [repair["add_places"] for repair in result.report["repairs"]] == [1]
+
+
+def test_extra_seats_are_listed_on_request(solve):
+    result = solve("--extra-seats", **case("school-50"))
+    best = result.report["extra_seats"]["seats"][0]
+    assert f"+{best['gain']}  {best['facility']}, {best['term']}" in result.stdout
+    assert solve(**case("school-50")).report["extra_seats"] is None
+
+
+@pytest.mark.parametrize("name", ["published.csv", "published.xlsx"])
+def test_a_replan_moves_only_who_must_move(solve, tmp_path, name):
+    solve(out=tmp_path / name)
+    before = solve().roster.decode("utf-8-sig").splitlines()
+    student, term, _type, facility, _rank = next(csv.reader(before[2:]))
+    (tmp_path / "rules.csv").write_text(
+        f'Student,Rule,Facility,Term\n{student},bar,"{facility}",{term}'
+    )
+    result = solve("--replan", tmp_path / name, "--begun", 1, "--rules", tmp_path / "rules.csv")
+    changed = set(result.roster.decode("utf-8-sig").splitlines()) - set(before)
+    assert result.report["moved"] == len({line.split(",")[0] for line in changed}) > 0
+    assert not [line for line in changed if "Term 1" in line]
+
+
+def test_a_published_roster_is_read_with_care(solve, tmp_path):
+    lines = solve().roster.decode("utf-8-sig").splitlines()
+    published = tmp_path / "published.csv"
+    published.write_text("\n".join(line.lstrip("0") for line in lines))
+    same = solve("--replan", published, "--seed", 9)
+    assert (same.report["moved"], same.stderr) == (0, "")
+    published.write_text("\n".join(lines[:-1]))
+    assert "has no placement in “Term 3”" in solve("--replan", published).stderr
+    assert solve("--begun", 1).code == 2

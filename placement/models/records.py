@@ -38,7 +38,7 @@ class Mail(models.Model):
     subject = models.TextField()
     body = models.TextField()
     student = models.ForeignKey(Student, models.CASCADE, null=True, related_name="mails")
-    #: It holds a code or link that signs someone in: sent first, and blanked once sent.
+    #: It holds a code or link that signs someone in: sent first, and kept only until then.
     signs_in = models.BooleanField(default=False)
     #: If set, the student gets no second mail with the same value.
     once = models.CharField(max_length=64, blank=True)

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import solver
+from placement.models import Run
 from placement.office.outcomes import Outcome
+from placement.office.snapshots import from_snapshot, roster_of
 
 
 @dataclass(frozen=True)
@@ -43,3 +45,10 @@ def gains_and_losses(first: Outcome, second: Outcome) -> list[Difference]:
         for each in differences(first.roster, second.roster)
     ]
     return sorted(changed, key=lambda each: (not each.gain, each.gain))
+
+
+def outcomes_of(first: Run, second: Run) -> tuple[Outcome, Outcome]:
+    """Two runs often have the very same inputs, which then need reading only once."""
+    before = from_snapshot(first.inputs)
+    after = before if second.inputs == first.inputs else from_snapshot(second.inputs)
+    return Outcome(before, roster_of(first)), Outcome(after, roster_of(second))

@@ -34,6 +34,8 @@ def queue_mail(mails: Iterable[Mail]) -> int:
     for mail in mails:
         mail.subject = one_line(mail.subject)
         mail.state = Mail.State.WAITING if settings.MAIL_SERVER else Mail.State.HELD
+        if mail.signs_in and not settings.MAIL_SERVER:
+            mail.body = ""
     Mail.objects.bulk_create(mails)
     if mails and settings.MAIL_SERVER:
         wake_mailer()
@@ -64,7 +66,10 @@ def deliver_next() -> bool:
     # Of several senders that read the same row, one finds its attempts unchanged.
     claimed = due_mail().filter(pk=mail.pk, attempts=mail.attempts)
     if claimed.update(attempts=mail.attempts + 1, due_at=timezone.now() + LEASE):
-        Mail.objects.filter(pk=mail.pk).update(**_attempt(mail))
+        outcome = _attempt(mail)
+        if mail.signs_in and outcome["state"] != Mail.State.WAITING:
+            outcome["body"] = ""
+        Mail.objects.filter(pk=mail.pk).update(**outcome)
     return True
 
 
@@ -80,8 +85,7 @@ def _attempt(mail: Mail) -> dict[str, Any]:
             "error": f"{type(error).__name__}: {error}"[:500],
             "due_at": now + min(timedelta(seconds=2 ** min(mail.attempts + 1, 5)), LONGEST_PAUSE),
         }
-    body = "" if mail.signs_in else mail.body
-    return {"state": Mail.State.SENT, "sent_at": timezone.now(), "error": "", "body": body}
+    return {"state": Mail.State.SENT, "sent_at": timezone.now(), "error": ""}
 
 
 def _message(mail: Mail) -> EmailMessage:

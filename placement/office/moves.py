@@ -16,6 +16,11 @@ def finder_for(batch: Batch, run: Run | None = None) -> MoveFinder:
     """Over a run's roster or, with no run, over the published one and today's inputs."""
     catalogue = catalogue_of(batch)
     problem = from_snapshot(run.inputs) if run else problem_of(batch, catalogue)
+    if (
+        problem.terms != catalogue.term_names
+        or {f.name for f in problem.facilities} != catalogue.by_name.keys()
+    ):
+        raise Conflict(_("The terms or facilities have changed since this run. Start a new one."))
     published = rosters.current_roster(batch)
     begun = rosters.count_begun_terms(batch, catalogue)
     problem = solver.hold_terms(problem, published, begun)

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import solver
 
@@ -75,9 +76,9 @@ class Outcome:
     def placement_count(self) -> int:
         return len(self.ranks) * len(self.problem.terms)
 
-    @property
+    @cached_property
     def placements_by_rank(self) -> list[tuple[int | None, int]]:
-        counts = Counter(rank for ranks in self.ranks.values() for rank in ranks)
+        counts = Counter(chain.from_iterable(self.ranks.values()))
         return [(rank, counts[rank]) for rank in [*range(1, len(self.problem.weights) + 1), None]]
 
     @property

@@ -1,20 +1,25 @@
 """The result of a solve, as a few lines for people and as a report for scripts."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
 from placement.tables.reading import Remark
-from solver import VERSION, Problem, Result, Settings, Status, Student
+from solver import VERSION, Advice, Problem, Result, Roster, Settings, Status, Student
 
 
-def summary(problem: Problem, settings: Settings, result: Result) -> list[str]:
-    """Describes a result that has a roster."""
+def summary(problem: Problem, settings: Settings, result: Result, moved: int | None) -> list[str]:
+    """Describes a result that has a roster. ``moved`` is None unless it is a replan."""
     roster, score, bound = result.roster or {}, result.score or 0, result.bound or 0
     submitters = [student for student in problem.students if student.choices]
     ranks = [_ranks(student, roster[student.id]) for student in submitters]
 
-    if result.status is Status.OPTIMAL:
+    if moved is not None:
+        proof = "Proven: no roster moves fewer, or scores more with as few."
+        verdict = f"Students moved: {moved}. Score {score}. "
+        verdict += proof if result.status is Status.OPTIMAL else "Time ran out before a proof."
+    elif result.status is Status.OPTIMAL:
         verdict = f"Score {score}, proven best."
     else:
         gap = f"a gap of {bound - score} ({(bound - score) / max(bound, 1):.2%})"
@@ -40,6 +45,31 @@ def summary(problem: Problem, settings: Settings, result: Result) -> list[str]:
     return [*lines, ""]
 
 
+def why_none(result: Result) -> list[str]:
+    steps = [f"  {repair.text}" for repair in result.repairs]
+    return [
+        "No roster exists.",
+        *result.reasons,
+        *(["A smallest repair:", *steps] if steps else []),
+    ]
+
+
+def advice_lines(advice: Advice | None) -> list[str]:
+    if advice is None:
+        return []
+    lines = [
+        "One more seat here would gain:" if advice.seats else "No extra seat was found that gains."
+    ]
+    lines += [f"  {seat.gain:+}  {seat.facility}, {seat.term}" for seat in advice.seats]
+    return [*lines, *([] if advice.complete else ["Time ran out, so others may gain more."]), ""]
+
+
+def count_moved(published: Roster, result: Result) -> int | None:
+    if result.roster is None:
+        return None
+    return sum(result.roster[student] != schedule for student, schedule in published.items())
+
+
 def report(
     problem: Problem, settings: Settings, result: Result, warnings: Sequence[Remark], seconds: float
 ) -> dict[str, Any]:
@@ -55,6 +85,7 @@ def report(
         },
         "unproven_tie_level": result.unproven_tie_level,
         "reasons": result.reasons,
+        "repairs": [asdict(repair) for repair in result.repairs],
         "students": len(problem.students),
         "weights": problem.weights,
         "ties": settings.ties,

@@ -8,7 +8,7 @@ from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpRequest, HttpResponseBase, HttpResponseNotAllowed
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
-from django_htmx.http import HttpResponseClientRefresh
+from django_htmx.http import HttpResponseClientRedirect
 
 from placement.models import School, User
 
@@ -36,9 +36,13 @@ def allow(
         @wraps(view)
         def guarded(request: Request, **kwargs: Any) -> HttpResponseBase:
             if not request.user.is_authenticated:
-                if "HX-Request" in request.headers:
-                    return HttpResponseClientRefresh()
-                return redirect_to_login(return_to(request) if "GET" in methods else "/")
+                sign_in = redirect_to_login(return_to(request) if "GET" in methods else "/")
+                # htmx would follow a redirect, and put the sign-in page inside this one.
+                return (
+                    HttpResponseClientRedirect(sign_in.url)
+                    if "HX-Request" in request.headers
+                    else sign_in
+                )
             if request.user.role not in roles:
                 raise Http404
             if request.method not in methods:

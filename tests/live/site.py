@@ -6,6 +6,7 @@ import re
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import requests
@@ -141,3 +142,12 @@ class Visitor(requests.Session):
         page = self.submit("/accounts/login/", {"login": email, "password": password})
         assert "Sign out" in page.text
         return self
+
+
+@contextmanager
+def paused(pid):
+    os.kill(pid, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        os.kill(pid, signal.SIGCONT)

@@ -14,7 +14,7 @@ import pytest
 import requests
 
 from tests.live.services import wait_for
-from tests.live.site import Visitor, child
+from tests.live.site import Visitor, child, paused
 
 MINUTE = 60
 
@@ -60,15 +60,6 @@ def ask_for_code(site, email):
     visitor = Visitor(site)
     visitor.open("/accounts/login/")
     assert visitor.submit("/accounts/login/code/", {"email": email}).ok
-
-
-@contextmanager
-def paused(pid):
-    os.kill(pid, signal.SIGSTOP)
-    try:
-        yield
-    finally:
-        os.kill(pid, signal.SIGCONT)
 
 
 def test_a_long_solve_delays_no_mail_and_survives_its_workers_death(busy, admin):

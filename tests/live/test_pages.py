@@ -7,7 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.live.browser import PHONE, fill, new_page, press, see
-from tests.live.site import Site
+from tests.live.site import Site, child, paused
 from tests.live.tour import crawl, route_of, signed_in_as
 from tests.routes import PAGES
 
@@ -60,7 +60,7 @@ class Inspector:
             self.faults.append(f"{page.url} scrolls sideways")
 
 
-def pages_behind_buttons(admin, stranger):
+def pages_behind_buttons(site, admin, stranger):
     admin.goto(f"/batches/{CLOSED}/upload/choices/")
     admin.get_by_label("Or paste cells").fill(
         "Student,Rank,Term 1,Term 2,Term 3\n026001,1,City Genral,x,y"
@@ -74,7 +74,10 @@ def pages_behind_buttons(admin, stranger):
     see(admin, "Authenticator secret")
     yield admin
     admin.goto(f"/batches/{PUBLISHED}/runs/")
-    press(admin, "Replan")
+    with paused(child(site.processes[0], "solve")):
+        press(admin, "Replan")
+        see(admin, "Waiting for a worker")
+        yield admin
     see(admin, "No roster moves fewer students")
     yield admin
     press(admin, "See the difference")
@@ -105,7 +108,7 @@ def test_every_page_is_accessible_self_contained_and_fits_a_phone(browser, demo)
         page = inspector.watch(signed_in_as(browser, demo, role, PHONE))
         for each in crawl(page):
             inspector.check(each)
-    for each in pages_behind_buttons(page, inspector.watch(new_page(browser, demo, PHONE))):
+    for each in pages_behind_buttons(demo, page, inspector.watch(new_page(browser, demo, PHONE))):
         inspector.check(each)
     assert not inspector.faults, "\n".join(inspector.faults)
     assert PAGES - inspector.routes == set()

@@ -5,7 +5,8 @@ from datetime import UTC, datetime
 
 import pytest
 
-from placement.models import Batch, School, Student
+from placement.models import Batch, Run, School, Student
+from placement.office import stages
 from placement.office.catalogue import catalogue_of
 from tests.factories import finished_run, set_places
 
@@ -118,3 +119,17 @@ def test_the_roster_is_filtered_by_student_facility_and_term(published, office):
     assert found(q="STUDENT 002") == ["002"]
     assert found(facility=catalogue.by_name["Lake"].id, term=catalogue.terms[1].pk) == ["001"]
     assert found(q="\0", facility="9" * 30, page="x") == ["001", "002", "003"]
+
+
+def test_a_runs_stages_are_shown_as_they_pass(admin, batch, office):
+    stages.close_batch(actor=admin, batch=batch)
+    url, polling = office.post(f"/batches/{batch.pk}/runs/start/").url, {"HX-Request": "true"}
+    assert "Waiting for a worker" in office.get(url).text
+    Run.objects.update(state="running", stage="polish")
+    progress = office.get(url, headers=polling).text
+    assert (progress.count('class="done"'), 'aria-current="step">Making it whole' in progress) == (
+        2,
+        True,
+    )
+    office.post(f"{url}cancel/")
+    assert office.get(url, headers=polling)["HX-Refresh"] == "true"

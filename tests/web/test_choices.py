@@ -87,6 +87,8 @@ def test_a_second_tab_is_told_and_may_then_replace(batch, me, url):
 def test_choices_outlive_an_expired_sign_in(batch, me, url):
     to_sign_in = Client().post(url, slots(batch))
     (back,) = parse_qs(urlsplit(to_sign_in.url).query)["next"]
+    autosave = Client().post(url, slots(batch), headers={"HX-Request": "true"})
+    assert autosave["HX-Redirect"] == to_sign_in.url
     page = me.get(back)
     assert selected(page) == list(slots(batch).values())
     assert "Not submitted yet" in page.text

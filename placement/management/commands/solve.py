@@ -7,6 +7,7 @@ import signal
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from datetime import datetime
 from enum import IntEnum
 from pathlib import Path
@@ -15,8 +16,27 @@ from typing import Any, NoReturn
 from django.core.management.base import BaseCommand, CommandParser
 
 from placement.tables import Remark, files, read_problem, roster_table, write_csv
-from placement.tables.results import report, summary, workbook_summary
-from solver import InvalidProblem, Problem, Result, Roster, Settings, Stage, Status, Ties, solve
+from placement.tables.readers.roster import read_roster
+from placement.tables.results import (
+    advice_lines,
+    count_moved,
+    report,
+    summary,
+    why_none,
+    workbook_summary,
+)
+from solver import (
+    InvalidProblem,
+    Problem,
+    Roster,
+    Settings,
+    Stage,
+    Status,
+    Ties,
+    best_extra_seats,
+    replan,
+    solve,
+)
 
 WARNINGS_SHOWN = 20
 NOT_WRITTEN = {".xls", ".ods", ".pdf", ".zip"}
@@ -85,6 +105,16 @@ class Command(BaseCommand):
             help="save the roster as CSV, or as a workbook if FILE ends in .xlsx",
         )
         add("--report", type=Path, metavar="FILE", help="save the result as JSON")
+        more = parser.add_mutually_exclusive_group().add_argument
+        more("--extra-seats", action="store_true", help="also find the seats that would gain most")
+        more("--replan", type=Path, metavar="ROSTER", help="move the fewest students from ROSTER")
+        add(
+            "--begun",
+            type=int,
+            default=0,
+            metavar="N",
+            help="with --replan: keep the first N terms",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
@@ -101,15 +131,30 @@ class Command(BaseCommand):
         settings = Settings(
             ties=Ties(options["ties"]), seed=options["seed"], time_limit=options["time_limit"]
         )
-        self.check_outputs(out, report_path, inputs)
+        if options["begun"] and not options["replan"]:
+            self.stop(Exit.BAD_INPUT, "--begun goes with --replan.")
+        self.check_outputs(out, report_path, [*inputs, *filter(None, [options["replan"]])])
         problem, warnings = self.read(inputs, options["weights"])
-        result = self.solve(problem, settings)
+        published = options["replan"] and self.read_published(options["replan"], problem)
+        with self.solving():
+            if published is None:
+                result = solve(problem, settings, on_stage=self.show_stage)
+            else:
+                result = replan(
+                    problem, published, settings, begun=options["begun"], on_stage=self.show_stage
+                )
+            advice = None
+            if options["extra_seats"] and result.status is Status.OPTIMAL:
+                self.show_progress("Trying extra seats…")
+                advice = best_extra_seats(problem, settings)
+        moved = None if published is None else count_moved(published, result)
 
         if report_path:
             content = report(problem, settings, result, warnings, time.perf_counter() - started)
+            content |= {"moved": moved, "extra_seats": advice and asdict(advice)}
             self.save(report_path, f"{json.dumps(content, indent=2)}\n".encode())
         if result.status is Status.INFEASIBLE:
-            self.stop(Exit.NO_ROSTER, "No roster exists.", *result.reasons)
+            self.stop(Exit.NO_ROSTER, *why_none(result))
         if result.roster is None:
             self.stop(Exit.OUT_OF_TIME, "Time ran out before any roster. Raise --time-limit.")
         if out and out.suffix.lower() == ".xlsx":
@@ -117,7 +162,9 @@ class Command(BaseCommand):
             self.save(out, roster_xlsx(problem, result.roster, facts))
         elif out:
             self.save(out, roster_csv(problem, result.roster))
-        self.stdout.write("\n".join(summary(problem, settings, result)) + "\n")
+        self.stdout.write(
+            "\n".join(summary(problem, settings, result, moved) + advice_lines(advice)) + "\n"
+        )
         self.stdout.write(f"Saved to {out}." if out else "To save the roster, add --out roster.csv")
 
     def check_outputs(self, out: Path | None, report_path: Path | None, inputs: list[Path]) -> None:
@@ -137,20 +184,32 @@ class Command(BaseCommand):
             with self.file_errors("read", path):
                 sources.append(files.load(path))
         reading = read_problem(*sources, weights=weights)
-        for warning in reading.warnings[:WARNINGS_SHOWN]:
-            self.stderr.write(f"Warning: {warning}", self.style.WARNING)
-        if more := len(reading.warnings[WARNINGS_SHOWN:]):
-            self.stderr.write(f"And {more} more warnings: --report lists them.", self.style.WARNING)
+        self.warn(reading.warnings)
         if reading.problem is None:
             self.stop(Exit.BAD_INPUT, *map(describe_error, reading.errors))
         return reading.problem, reading.warnings
 
-    def solve(self, problem: Problem, settings: Settings) -> Result:
+    def read_published(self, path: Path, problem: Problem) -> Roster:
+        with self.file_errors("read", path):
+            reading = read_roster(files.load(path), problem)
+        self.warn(reading.warnings)
+        if reading.errors:
+            self.stop(Exit.BAD_INPUT, *map(describe_error, reading.errors))
+        return dict(reading.rows)
+
+    def warn(self, warnings: Sequence[Remark]) -> None:
+        for warning in warnings[:WARNINGS_SHOWN]:
+            self.stderr.write(f"Warning: {warning}", self.style.WARNING)
+        if more := len(warnings[WARNINGS_SHOWN:]):
+            self.stderr.write(f"And {more} more warnings: --report lists them.", self.style.WARNING)
+
+    @contextmanager
+    def solving(self) -> Iterator[None]:
         # Python would not see Ctrl-C until a native solver returned. Nothing is written yet,
         # so the signal may simply end the process.
         handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
         try:
-            return solve(problem, settings, on_stage=self.show_stage)
+            yield
         finally:
             signal.signal(signal.SIGINT, handler)
             self.show_progress("")

@@ -4,9 +4,8 @@ from django.shortcuts import redirect, render
 from placement.models import Run
 from placement.office import runs
 from placement.office.catalogue import catalogue_of
-from placement.office.differences import gains_and_losses
-from placement.office.outcomes import Outcome
-from placement.office.snapshots import describe_changes, from_snapshot, roster_of
+from placement.office.differences import gains_and_losses, outcomes_of
+from placement.office.snapshots import describe_changes
 from placement.web.access import GET, GET_OR_POST, Request, for_administrators
 from placement.web.forms.changes import WhatIfForm
 from placement.web.shortcuts import get_batch, page_of_differences, posted, whole_number
@@ -52,7 +51,7 @@ def compare(request: Request, batch_id: int) -> HttpResponse:
     others = [run for run in known.values() if run != second]
     usual = next((run for run in others if run.kind != Run.Kind.WHAT_IF), others[0])
     first = known.get(whole_number(request.GET.get("first"))) or usual
-    before, after = (Outcome(from_snapshot(run.inputs), roster_of(run)) for run in (first, second))
+    before, after = outcomes_of(first, second)
     changed = gains_and_losses(before, after)
     comparison = {
         "first": first,
