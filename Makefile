@@ -3,10 +3,12 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint screenshots
+.PHONY: demo setup test lint screenshots
 
 demo: .venv/.installed
 	$(BIN)/placement demo --port $(PORT)
+
+setup: .venv/.installed-dev
 
 # Tests of real processes spend much of their time waiting, so there are more workers than cores.
 test: .venv/.installed-dev

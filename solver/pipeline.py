@@ -148,4 +148,5 @@ def _search(
 def _fallback_seconds(batch: Batch, settings: Settings) -> float:
     """Enough time for a quick roster and its check, but never most of the limit."""
     needed = 0.1 + len(batch.students) * (50 + 15 * len(batch.terms)) * 1e-6
-    return min(needed, settings.time_limit / 2)
+    for_a_busy_machine = min(settings.time_limit / 10, 5)
+    return min(needed + for_a_busy_machine, settings.time_limit / 2)

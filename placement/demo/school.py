@@ -45,6 +45,7 @@ def build() -> None:
     published = _batch(admin, 5, size=48, submitted=range(47))
     _close(admin, published, days_ago=21)
     rosters.approve_run(actor=admin, run=_solved(runs.start_run(actor=admin, batch=published)))
+    _lose_places_and_replan(admin, published)
     afterwards.stage_a_term_of_changes(admin, published, ACCOUNTS["Student, placed"])
     what_if = {"weights": [5, 2, 1], "ties": "equal", "extra_places": {("City General", 0): 2}}
     _solved(runs.start_what_if(actor=admin, batch=published, **what_if))  # type: ignore[arg-type]
@@ -57,7 +58,7 @@ def build() -> None:
     choosing = _batch(
         admin, 3, size=45, submitted=range(14, 45), first_email=ACCOUNTS["Student, choosing"]
     )
-    _close_a_ward(admin, choosing)
+    _set_places(admin, choosing, "Harbour District", (4, 8, 0))
     stages.remind_outstanding(actor=admin, batch=choosing)
     User.objects.filter(email__in=ACCOUNTS.values()).update(password=make_password(PASSWORD))
 
@@ -77,12 +78,22 @@ def _add_rules(admin: User, batch: Batch) -> None:
         rules.save_rule(actor=admin, student=student, kind=kind, facility=facility, reason=reason)
 
 
-def _close_a_ward(admin: User, batch: Batch) -> None:
+def _lose_places_and_replan(admin: User, batch: Batch) -> None:
+    """A closure that leaves no roster, and then a smaller loss that a replan mends."""
+    _set_places(admin, batch, "Fellside Community", (0, 0, 7))
+    _solved(runs.start_replan(actor=admin, batch=batch))
+    _set_places(admin, batch, "Fellside Community", (7, 8, 7))
+    _set_places(admin, batch, "Lakeside Rehab", (5, 3, 5))
+    rosters.approve_run(actor=admin, run=_solved(runs.start_replan(actor=admin, batch=batch)))
+
+
+def _set_places(admin: User, batch: Batch, name: str, places: tuple[int, ...]) -> None:
     catalogue = catalogue_of(batch)
-    edit = facilities.CapacityEdit(
-        catalogue.by_name["Harbour District"].id, catalogue.terms[2], "places", 0
-    )
-    facilities.set_capacities(actor=admin, batch=batch, edits=[edit])
+    edits = [
+        facilities.CapacityEdit(catalogue.by_name[name].id, term, "places", count)
+        for term, count in zip(catalogue.terms, places, strict=True)
+    ]
+    facilities.set_capacities(actor=admin, batch=batch, edits=edits)
 
 
 def _batch(admin: User, year: int, *, size: int, submitted: range, first_email: str = "") -> Batch:
@@ -122,8 +133,7 @@ def _plan(name: str) -> batches.BatchPlan:
 
 
 def _add_facilities(admin: User, batch: Batch) -> None:
-    types, terms = list(batch.types.all()), list(batch.terms.all())
-    edits = []
+    types = list(batch.types.all())
     for number, site in enumerate(cast.SITES, start=1):
         details = facilities.FacilityDetails(
             name=site.name,
@@ -132,12 +142,8 @@ def _add_facilities(admin: User, batch: Batch) -> None:
             description=site.description,
             contact=f"Education office, site{number}@example.edu",
         )
-        offering = facilities.add_facility(actor=admin, batch=batch, details=details)
-        edits += [
-            facilities.CapacityEdit(offering.facility_id, term, "places", places)
-            for term, places in zip(terms, site.places, strict=True)
-        ]
-    facilities.set_capacities(actor=admin, batch=batch, edits=edits)
+        facilities.add_facility(actor=admin, batch=batch, details=details)
+        _set_places(admin, batch, site.name, site.places)
 
 
 def _close(admin: User, batch: Batch, *, days_ago: int) -> None:

@@ -63,7 +63,10 @@ class Student(models.Model):
 
     @property
     def may_submit(self) -> bool:
-        batch, now = self.batch, timezone.now()
+        return self.may_submit_at(timezone.now())
+
+    def may_submit_at(self, now: datetime) -> bool:
+        batch = self.batch
         if self.withdrawn:
             return False
         if batch.stage == Batch.Stage.OPEN:

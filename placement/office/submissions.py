@@ -1,7 +1,7 @@
 """Students' choices: checking them, keeping drafts and taking submissions."""
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -30,6 +30,8 @@ def submit(
     ``replaces`` is the version that the sender saw (0 for none), so that an old tab cannot
     overwrite newer choices unawares. Sending the current choices again changes nothing.
     """
+    # Time spent queueing for the lock, in the rush before a deadline, is not the student's fault.
+    received_at = timezone.now()
     with changing_student(student):
         batch, current = student.batch, student.submission
         choices = [list(schedule) for schedule in choices]
@@ -37,7 +39,7 @@ def submit(
             discard_draft(student=student)
             return current
         by_office = actor.pk != student.user_id
-        _require_open(student, by_office=by_office)
+        _require_open(student, received_at, by_office=by_office)
         _require_calm(student)
         catalogue = cached_catalogue(batch)
         if faults := choice_faults(catalogue, choices, batch.choice_count):
@@ -49,6 +51,7 @@ def submit(
             )
             raise Conflict(text % {"when": moment(current.submitted_at)})
         submission = next_submission(student, choices, by_office=by_office)
+        submission.submitted_at = received_at
         write_submissions(actor, batch, catalogue, [submission])
         return submission
 
@@ -149,14 +152,14 @@ def _require_calm(student: Student) -> None:
             raise Conflict(_("That is many submissions at once. Wait a minute, then submit again."))
 
 
-def _require_open(student: Student, *, by_office: bool) -> None:
+def _require_open(student: Student, when: datetime, *, by_office: bool) -> None:
     batch = student.batch
     if student.withdrawn:
         raise Conflict(_("A withdrawn student cannot submit choices."))
     if by_office:
         if batch.is_published and student.placements.exists():
             raise Conflict(_("This student has been placed, so their choices are final."))
-    elif not student.may_submit:
+    elif not student.may_submit_at(when):
         if batch.stage == Batch.Stage.OPEN and batch.opens_later:
             raise Conflict(_("Choices open on %(when)s.") % {"when": moment(batch.opens_at)})
         raise Conflict(

@@ -24,6 +24,9 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
         super().send_mail(template_prefix, email, context | {"school": School.get()})
 
+    def get_password_change_redirect_url(self, request: HttpRequest) -> str:
+        return reverse("home")
+
     def get_reset_password_from_key_url(self, key: str) -> str:
         # Never from the request's Host header, whose port the sender chooses.
         user, _dash, secret = key.partition("-")

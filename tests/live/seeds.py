@@ -130,7 +130,7 @@ def for_access():
 def for_faults():
     admin, people = office()
     long_runs = [
-        school.open_batch(admin, 250, terms=12, ties="equal", time_limit=6) for _each in range(3)
+        school.open_batch(admin, 150, terms=12, ties="equal", time_limit=6) for _each in range(3)
     ]
     short_runs = [open_batch(admin, f"Short {n}") for n in range(4)]
     for batch in [*long_runs, *short_runs]:

@@ -28,7 +28,9 @@ class Site:
         inherited = {
             name: value
             for name, value in os.environ.items()
-            if not re.match("PLACEMENT_|DJANGO_|DATABASE_URL|REDIS_URL|PYTHONPATH|PYTEST_", name)
+            if not re.match(
+                "PLACEMENT_|DJANGO_|DATABASE_URL|REDIS_URL|PYTHON(PATH|DONTWRITE)|PYTEST_", name
+            )
         }
         self.environment = (
             inherited | {"PLACEMENT_DATA_DIR": str(self.folder / "data")} | environment

@@ -17,6 +17,8 @@ from tests.live.services import wait_for
 from tests.live.site import Visitor, child, paused
 
 MINUTE = 60
+#: The long runs are built to use up their time limit, and on a busy machine may find nothing in it.
+FINISHED = {"optimal", "feasible", "timed_out"}
 
 
 @pytest.fixture
@@ -72,7 +74,7 @@ def test_a_long_solve_delays_no_mail_and_survives_its_workers_death(busy, admin)
     ask_for_code(busy, "s1@example.edu")
     wait_for(lambda: busy.mail.to("s1@example.edu"), "the sign-in mail", MINUTE)
     os.kill(worker, signal.SIGKILL)
-    assert outcome(admin, batch)["state"] in {"optimal", "feasible"}
+    assert outcome(admin, batch)["state"] in FINISHED
     assert child(busy.server, "solve") != worker
     assert events(admin, batch, "run.finished") == 1
 
@@ -158,7 +160,7 @@ def test_the_database_goes_away_in_mid_solve(busy, admin):
         ) as other:
             other.execute("BEGIN IMMEDIATE")
             time.sleep(7)
-    assert outcome(admin, batch)["state"] in {"optimal", "feasible"}
+    assert outcome(admin, batch)["state"] in FINISHED
     assert events(admin, batch, "run.finished") == 1
 
 

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.xdist_group("install")
 
 
 def pip(programs, *arguments):
-    command = [programs / "python", "-m", "pip", "--quiet", *arguments]
+    command = [sys.executable, "-m", "pip", "--python", programs / "python", "--quiet", *arguments]
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
 
@@ -26,7 +26,7 @@ def programs(request, tmp_path_factory):
     if not request.config.getoption("--with-install"):
         pytest.skip("installing afresh needs the package index: make test ARGS=--with-install")
     folder = tmp_path_factory.mktemp("venv")
-    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
     return folder / "bin"
 
 

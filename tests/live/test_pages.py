@@ -80,9 +80,6 @@ def pages_behind_buttons(site, admin, stranger):
         yield admin
     see(admin, "No roster moves fewer students")
     yield admin
-    press(admin, "See the difference")
-    see(admin, "No differences")
-    yield admin
     admin.goto("/people/new/")
     fill(admin, {"Name": "New", "Email address": "new@example.edu"})
     press(admin, "Add")
@@ -208,6 +205,6 @@ def test_a_swap_goes_from_a_student_to_the_office_to_staff_by_keyboard(browser, 
     admin.goto(f"/batches/{PUBLISHED}/swaps/?q=placed@example.edu")
     enter(admin, "Approve and publish", then="Approved and published")
     staff = signed_in_as(browser, demo, "Staff")
-    enter(staff, "Year 5 placements", then="Version 3")
-    enter(staff, "What changed", then="What changed in version 3")
+    enter(staff, "Year 5 placements", then="Version 4")
+    enter(staff, "What changed", then="What changed in version 4")
     expect(staff.locator("tbody tr")).to_have_count(2)

@@ -40,7 +40,7 @@ def site(tmp_path_factory):
 
 
 def is_in(visitor):
-    return "Your account" in visitor.open("/account/").text
+    return "<h1>Your account</h1>" in visitor.open("/account/").text
 
 
 def at_the_door(site):

@@ -49,7 +49,7 @@ def compare(request: Request, batch_id: int) -> HttpResponse:
         return render(request, "runs/compare.html", context)
     second = known.get(whole_number(request.GET.get("second"))) or next(iter(known.values()))
     others = [run for run in known.values() if run != second]
-    usual = next((run for run in others if run.kind != Run.Kind.WHAT_IF), others[0])
+    usual = next((run for run in others if run.kind == Run.Kind.ROSTER), others[0])
     first = known.get(whole_number(request.GET.get("first"))) or usual
     before, after = outcomes_of(first, second)
     changed = gains_and_losses(before, after)
