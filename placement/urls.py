@@ -129,5 +129,4 @@ urlpatterns = [
     path("school/", people.edit_school, name="school"),
 ]
 
-handler404 = "placement.web.views.errors.not_found"
 handler500 = "placement.web.views.errors.server_error"

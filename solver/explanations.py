@@ -74,7 +74,7 @@ def _quickxplain(
 
 def _describe(problem: Problem, clash: tuple[Rule, ...]) -> str:
     if not clash:
-        return "The terms that have begun leave too few places in the others."
+        return "With the terms that have begun kept as they are, too few places are left."
     rules = listed(map(describe_rule, clash), most=30)
     if len(clash) == 1:
         return f"The capacities and minimums leave no way to keep the rule that {rules}."

@@ -16,25 +16,9 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.response import Response
 
+from placement.api.inputs import Filters
 from placement.models import Batch, School, User
 from placement.office.exports import CONTENT_TYPES
-
-
-class Input(serializers.Serializer[Any]):
-    """Refuses unknown keys, since a misspelt one would otherwise be dropped in silence."""
-
-    def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, dict) and (unknown := sorted(data.keys() - self.fields.keys())):
-            raise ValidationError({ascii(name)[1:-1]: [_("Unknown field.")] for name in unknown})
-        return super().to_internal_value(data)
-
-
-class Filters(serializers.Serializer[Any]):
-    """Query parameters. Each field's ``source`` is the lookup that it filters by."""
-
-
-def identifier(**options: Any) -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=1, max_value=2**63 - 1, **options)
 
 
 def file_responses(*suffixes: str) -> dict[tuple[int, str], Any]:
@@ -53,7 +37,7 @@ class AlwaysJson(DefaultContentNegotiation):
 class Endpoint(mixins.ListModelMixin, viewsets.GenericViewSet[Any]):
     topic: str
     open_to_staff = False
-    filters: type[Filters] | None = None
+    filters: type[Filters] = Filters
     lookup_value_converter = "int"
     content_negotiation_class = AlwaysJson
 
@@ -80,10 +64,16 @@ class Endpoint(mixins.ListModelMixin, viewsets.GenericViewSet[Any]):
         return get_object_or_404(self.batches, pk=self.kwargs["batch_id"])
 
     def filter_queryset(self, queryset: Any) -> Any:
-        if self.filters is None or self.action != "list":
+        if self.action != "list":
             return queryset
-        # As a plain dict, since DRF takes a boolean that a QueryDict lacks for false.
-        return queryset.filter(**self.parse(self.filters, self.request.query_params.dict()))
+        query = {
+            name: values[0] if len(values) == 1 else values
+            for name, values in self.request.query_params.lists()
+        }
+        lookups = self.parse(self.filters, query)
+        return queryset.filter(
+            **{key: value for key, value in lookups.items() if key not in Filters().fields}
+        )
 
     def parse(
         self,

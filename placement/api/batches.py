@@ -7,7 +7,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from placement.api.base import Endpoint, Filters, Input
+from placement.api.base import Endpoint
+from placement.api.inputs import Filters, Input
 from placement.models import Batch, Term
 from placement.models.batches import Ties
 from placement.office import batches, stages
@@ -63,8 +64,12 @@ class BatchInput(Input):
 
     def validate_terms(self, terms: list[dict[str, Any]]) -> list[batches.TermPlan]:
         # A PATCH makes nested fields optional too, but a term is given whole.
-        whole = TermInput(data=terms, many=True)
-        whole.is_valid(raise_exception=True)
+        required = serializers.Field.default_error_messages["required"]
+        lacking = [
+            {name: [required] for name in TermInput().fields if name not in term} for term in terms
+        ]
+        if any(lacking):
+            raise serializers.ValidationError(lacking)
         return [batches.TermPlan(**term) for term in terms]
 
 

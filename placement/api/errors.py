@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpResponseBase, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponseBase, JsonResponse
 from django.utils.translation import gettext as _
+from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 
 from placement.office.base import Conflict
@@ -19,6 +20,12 @@ def error_response(
 
 def not_found() -> JsonResponse:
     return error_response(404, "not_found", _("There is nothing at this address."))
+
+
+@csrf_exempt
+def no_such_route(request: HttpRequest) -> JsonResponse:
+    """Django would redirect for a missing slash, which clients follow with a GET."""
+    return error_response(404, "not_found", _("There is no such route. Each ends with a slash."))
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponseBase | None:

@@ -7,7 +7,8 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from placement.api.base import Endpoint, Filters, Input, identifier
+from placement.api.base import Endpoint
+from placement.api.inputs import Filters, Input, identifier
 from placement.models import Capacity, Offering
 from placement.office import facilities
 from placement.office.facilities import MAX_PLACES, CapacityEdit, FacilityDetails

@@ -59,7 +59,7 @@ def _operations(schema: Schema) -> Iterator[dict[str, Any]]:
                 "replies": [
                     (status, _bodies(reply))
                     for status, reply in operation["responses"].items()
-                    if status not in ERRORS
+                    if status.startswith("2")
                 ],
             }
 

@@ -7,7 +7,8 @@ from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 
-from placement.api.base import Endpoint, Filters, file_responses, identifier
+from placement.api.base import Endpoint, file_responses
+from placement.api.inputs import Filters, identifier
 from placement.downloads import download
 from placement.models import Placement, RosterVersion
 from placement.office.exports.rosters import FORMS, export_roster

@@ -7,7 +7,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from placement.api.base import Endpoint, Filters, Input, file_responses
+from placement.api.base import Endpoint, file_responses
+from placement.api.inputs import Filters, Input
 from placement.api.rosters import RosterSerializer
 from placement.downloads import download
 from placement.models import Run

@@ -34,6 +34,9 @@ class AutoSchema(openapi.AutoSchema):
                     "schema": self.resolve_serializer(ErrorSerializer, "response").ref
                 }
             }
+            operation["responses"]["414"] = {
+                "description": "From the web server: the address is too long."
+            }
             for status, meaning in ERRORS.items():
                 operation["responses"][status] = {"description": meaning, "content": content}
         return operation

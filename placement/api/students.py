@@ -7,7 +7,8 @@ from rest_framework import mixins, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from placement.api.base import Endpoint, Filters, Input, identifier
+from placement.api.base import Endpoint
+from placement.api.inputs import Filters, Input, identifier
 from placement.models import Facility, Rule, Student, Submission
 from placement.office import rules, students, submissions
 

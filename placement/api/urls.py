@@ -1,8 +1,8 @@
-from django.urls import path
+from django.urls import path, re_path
 from drf_spectacular.views import SpectacularJSONAPIView
 from rest_framework.routers import SimpleRouter
 
-from placement.api import batches, facilities, reference, rosters, runs, students
+from placement.api import batches, errors, facilities, reference, rosters, runs, students
 
 router = SimpleRouter(use_regex_path=False)
 router.register("batches", batches.Batches, "api-batches")
@@ -22,4 +22,5 @@ urlpatterns = [
     *router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
     path("docs/", reference.reference, name="api-docs"),
+    re_path("", errors.no_such_route, name="api-unknown"),
 ]

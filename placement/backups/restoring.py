@@ -17,7 +17,6 @@ from django.db import Error as DatabaseError
 from django.db import connection, connections, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.utils import ConnectionHandler
-from django.utils import timezone
 
 from placement.backups import archive
 from placement.backups.saving import back_up, default_path
@@ -95,23 +94,35 @@ def _using_sqlite(path: Path) -> Iterator[None]:
         connections["default"] = real
 
 
-def _replace_file(scratch: Path) -> Path | None:
-    """Moves the old file aside unread, so this works when it is corrupt too."""
-    database, had_records = Path(connection.settings_dict["NAME"]), holds_records()
-    connection.close()
-    kept = database.with_name(f"replaced-{timezone.now():%Y%m%d-%H%M%S}.sqlite3")
-    for suffix in ("", "-wal", "-shm"):
-        if had_records and Path(f"{database}{suffix}").exists():
-            Path(f"{database}{suffix}").rename(f"{kept}{suffix}")
-        Path(f"{database}{suffix}").unlink(missing_ok=True)
-    scratch.rename(database)
-    return kept if had_records else None
-
-
-def _replace_rows(current: Path) -> Path | None:
+def _back_up_present() -> Path | None:
     kept = default_path("replaced") if holds_records() else None
     if kept:
         back_up(kept)
+    return kept
+
+
+def _replace_file(scratch: Path) -> Path | None:
+    database = Path(connection.settings_dict["NAME"])
+    try:
+        kept, unreadable = _back_up_present(), False
+    except (DatabaseError, ValueError):
+        # Corrupt, or from a later release: the file itself is kept.
+        kept, unreadable = default_path("unreadable").with_suffix(".sqlite3"), True
+    connection.close()
+    for suffix in ("", "-wal", "-shm"):
+        part = Path(f"{database}{suffix}")
+        if unreadable and part.exists():
+            part.rename(f"{kept}{suffix}")
+        part.unlink(missing_ok=True)
+    scratch.rename(database)
+    return kept
+
+
+def _replace_rows(current: Path) -> Path | None:
+    try:
+        kept = _back_up_present()
+    except ValueError as error:
+        raise CommandError(f"{error} Restore into an empty database.") from None
     call_command("migrate", interactive=False, verbosity=0)
     tables = archive.tables_of(apps)
     emptied = [model._meta.db_table for model in tables] + ["django_session"]

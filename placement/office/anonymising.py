@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cache
 from itertools import count
 
+from django.db import connection, transaction
 from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -47,6 +48,14 @@ def anonymise_batch(*, actor: User, batch: Batch) -> None:
         batch.anonymised_at = timezone.now()
         batch.save(update_fields=["anonymised_at"])
         audit(actor, "batch.anonymised", _("Anonymised the batch."), batch)
+        transaction.on_commit(_empty_write_ahead_log)
+
+
+def _empty_write_ahead_log() -> None:
+    """Until it is emptied, SQLite's log still holds the pages as they were."""
+    if connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 def _rename_students(batch: Batch) -> Callable[[str], str]:

@@ -140,9 +140,11 @@ def extend_deadline(*, actor: User, student: Student, until: datetime | None) ->
         if batch.is_published:
             raise Conflict(_("The roster is published, so choices are final."))
         if until and not timezone.now() < until < timezone.now() + timedelta(days=3650):
-            raise ValidationError({"until": _("That time has passed, or is years away.")})
+            raise ValidationError({"extended_until": _("Give a time in the next ten years.")})
         if until and until <= batch.closes_at and batch.stage != Batch.Stage.CLOSED:
-            raise ValidationError({"until": _("An extension must end after the batch’s deadline.")})
+            raise ValidationError(
+                {"extended_until": _("An extension must end after the batch’s deadline.")}
+            )
         student.extended_until = until
         student.save(update_fields=["extended_until"])
         if until is None:

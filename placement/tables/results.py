@@ -40,7 +40,7 @@ def summary(problem: Problem, settings: Settings, result: Result, moved: int | N
         facts["Unranked placements"] = sum(own.count(None) for own in ranks)
     facts |= {"Ties": settings.ties, "Seed": settings.seed, "Seconds": f"{result.seconds:.2f}"}
     lines += [f"  {label:<21}{value}" for label, value in facts.items()]
-    if result.unproven_tie_level:
+    if result.unproven_tie_level and result.status is Status.OPTIMAL:
         lines += ["", f"Time ran out while settling ties, at: {result.unproven_tie_level}."]
     return [*lines, ""]
 

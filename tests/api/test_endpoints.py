@@ -49,6 +49,7 @@ def test_a_token_is_shown_once_stored_hashed_and_can_be_revoked(office):
     [
         ("get", "runs/7/", None, 404, "not_found", []),
         ("get", "nowhere/", None, 404, "not_found", []),
+        ("post", "students", {"number": "9"}, 404, "not_found", []),
         ("put", "", {}, 405, "method_not_allowed", []),
         ("post", "runs/", {}, 409, "conflict", []),
         ("post", "students/", "{", 400, "parse_error", []),
@@ -70,6 +71,10 @@ def test_a_token_is_shown_once_stored_hashed_and_can_be_revoked(office):
             "invalid",
             ["terms.0.starts_on"],
         ),
+        ("post", "students/", {"number": 7}, 400, "invalid", ["number"]),
+        ("patch", "", {"weights": ["3", 2, 1]}, 400, "invalid", ["weights"]),
+        ("get", "students/?submited=true", None, 400, "invalid", ["submited"]),
+        ("get", "students/?page_size=0", None, 400, "invalid", ["page_size"]),
         ("get", "students/?submitted=perhaps", None, 400, "invalid", ["submitted"]),
     ],
 )
@@ -123,3 +128,13 @@ def test_approving_twice_publishes_once_and_staff_get_no_ranks(admin, staff, bat
     assert [each["rank"] for each in api("get", path).json()["results"]] == [1, 1, 1]
     seen = client_of(staff).get(f"/api/v1/batches/{batch.pk}/{path}").json()["results"]
     assert [each["rank"] for each in seen] == [None] * 3
+
+
+def test_a_batch_is_changed_in_part(api):
+    terms = [
+        {key: term[key] for key in ("name", "starts_on", "ends_on")}
+        for term in api("get", "").json()["terms"]
+    ]
+    terms[0]["name"] = "Autumn"
+    changed = api("patch", "", {"terms": terms}).json()
+    assert (changed["terms"][0]["name"], changed["weights"]) == ("Autumn", [3, 2, 1])

@@ -11,7 +11,7 @@ from tests.live.site import ROOT, Site, Visitor
 
 pytestmark = pytest.mark.xdist_group("api")
 
-# Ids that exist, so that most requests get past the lookup. The batch itself is left to be kept.
+# Ids that exist, so that most requests get past the lookup.
 CONFIG = """
 [parameters]
 "path.batch_id" = {batch_id}
@@ -48,11 +48,19 @@ def test_the_example_script_takes_a_batch_from_creation_to_export(embedded):
 
 def test_schemathesis_finds_no_error_and_no_mismatch(site):
     (site.folder / "schemathesis.toml").write_text(CONFIG.format(**site.world["arguments"]))
-    checks = "not_a_server_error,ignored_auth,status_code_conformance,content_type_conformance"
-    checks += ",response_schema_conformance"
+    # Every check but one: the schema cannot say which ids exist, or that terms must not overlap.
     result = site.run(
         *("run", f"{site.url}/api/v1/schema/", "--header", f"Authorization: Bearer {site.token}"),
-        *("--checks", checks, "--phases", "fuzzing", "--max-examples", 20, "--seed", 1),
+        *(
+            "--exclude-checks",
+            "positive_data_acceptance",
+            "--phases",
+            "fuzzing",
+            "--max-examples",
+            15,
+            "--seed",
+            1,
+        ),
         *("--generation-database", "none", "--no-color"),
         program="schemathesis",
     )

@@ -241,9 +241,12 @@ class Command(BaseCommand):
 
 def parse_weights(text: str) -> tuple[int, ...]:
     try:
-        return tuple(int(weight) for weight in text.split(","))
+        weights = tuple(int(weight) for weight in text.split(","))
     except ValueError:
         raise argparse.ArgumentTypeError(f"give whole numbers like 3,2,1, not {text!r}") from None
+    if weights[-1] < 1:
+        raise argparse.ArgumentTypeError(f"each weight must be 1 or more: {text}")
+    return weights
 
 
 def describe_error(error: Remark) -> str:

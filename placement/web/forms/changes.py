@@ -14,7 +14,7 @@ from placement.web.forms.rules import facility_field
 
 
 class ExtensionForm(Form):
-    until = MomentField(
+    extended_until = MomentField(
         label=_("May submit until"),
         required=False,
         help_text=_("In the school’s time zone. Leave it empty for no extension."),

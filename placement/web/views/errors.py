@@ -15,12 +15,6 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
     return render(request, "403_csrf.html", status=403)
 
 
-def not_found(request: HttpRequest, exception: Exception) -> HttpResponseBase:
-    if request.path.startswith("/api/"):
-        return errors.not_found()
-    return defaults.page_not_found(request, exception)
-
-
 def server_error(request: HttpRequest) -> HttpResponseBase:
     if request.path.startswith("/api/"):
         return errors.error_response(500, "server_error", _("Something went wrong. Try again."))

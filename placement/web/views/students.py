@@ -124,10 +124,11 @@ def class_links(request: Request, batch_id: int) -> HttpResponse:
 @for_administrators(GET_OR_POST)
 def extend(request: Request, batch_id: int, student_id: int) -> HttpResponse:
     student = get_student(batch_id, student_id)
-    form = ExtensionForm(posted(request), initial={"until": student.extended_until})
+    form = ExtensionForm(posted(request), initial={"extended_until": student.extended_until})
     if form.is_valid():
         with form.showing_refusals():
-            students.extend_deadline(actor=request.user, student=student, **form.cleaned_data)
+            until = form.cleaned_data["extended_until"]
+            students.extend_deadline(actor=request.user, student=student, until=until)
             messages.success(request, _("Saved."))
             return redirect(student)
     context = {"batch": student.batch, "student": student, "form": form, "section": "students"}
