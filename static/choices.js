@@ -28,7 +28,9 @@ function describe(row, select) {
   const fault = faultOf(row, select);
   const about = document.getElementById(`about-${select.value}`)?.textContent;
   const note = document.getElementById(`${select.id}.note`);
-  note.textContent = fault || [typeOf(select), about].filter(Boolean).join(" · ");
+  // A phone cuts a long name short in the select itself.
+  const label = select.selectedOptions[0].text;
+  note.textContent = fault || [label.length > 36 && label, typeOf(select), about].filter(Boolean).join(" · ");
   note.classList.toggle("fault", Boolean(fault));
   select.setAttribute("aria-invalid", Boolean(fault));
 }

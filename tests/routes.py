@@ -44,7 +44,8 @@ RULES = {
     **allow(
         EVERYONE,
         """
-        healthz livez api-schema api-unknown account_logout account_inactive account_confirm_login_code
+        healthz livez api-schema api-unknown account_logout account_inactive
+        account_confirm_login_code
         account_reset_password_done account_reset_password_from_key mfa_authenticate
         account_reset_password_from_key_done socialaccount_login_cancelled openid_connect_login
         openid_connect_callback

@@ -64,9 +64,10 @@ class BatchInput(Input):
 
     def validate_terms(self, terms: list[dict[str, Any]]) -> list[batches.TermPlan]:
         # A PATCH makes nested fields optional too, but a term is given whole.
-        required = serializers.Field.default_error_messages["required"]
+        required = str(serializers.Field.default_error_messages["required"])
         lacking = [
-            {name: [required] for name in TermInput().fields if name not in term} for term in terms
+            {name: [required] for name in ("name", "starts_on", "ends_on") if name not in term}
+            for term in terms
         ]
         if any(lacking):
             raise serializers.ValidationError(lacking)

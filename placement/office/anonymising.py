@@ -82,9 +82,8 @@ def _rename_in_run(run: Run, alias: Callable[[str], str]) -> None:
             sorted((alias(number), schedule) for number, schedule in run.roster.items())
         )
     # Reasons and repairs are sentences that may name students.
-    run.findings = {
-        key: value for key, value in run.findings.items() if key not in {"reasons", "repairs"}
-    }
+    for key in ("reasons", "repairs", "clashing_students"):
+        run.findings.pop(key, None)
     run.save(update_fields=["inputs", "roster", "findings"])
 
 

@@ -151,10 +151,10 @@ def _apply(batch: Batch, plan: BatchPlan) -> None:
     batch.opens_at, batch.closes_at = plan.opens_at, plan.closes_at
     batch.ties, batch.time_limit = plan.ties, plan.time_limit
     batch.revision = uuid.uuid4()
-    batch.full_clean()
+    batch.full_clean(validate_unique=False)
     try:
         batch.save()
-    except IntegrityError:  # The same form, sent twice at once.
+    except IntegrityError:
         raise ValidationError({"name": _("Another batch has this name.")}) from None
     batch.terms.filter(position__gte=len(plan.terms)).delete()
     for position, term in enumerate(plan.terms):

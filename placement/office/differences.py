@@ -1,6 +1,6 @@
 """Who is placed differently in two rosters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import solver
 from placement.models import Run
@@ -30,15 +30,24 @@ def differences(before: solver.Roster, after: solver.Roster) -> list[Difference]
     ]
 
 
+def in_weights_of(first: Outcome, second: Outcome) -> Outcome:
+    weights = first.problem.weights
+    # The number of choices differs only if one run was made before anyone had submitted.
+    if weights == second.problem.weights or len(weights) != len(second.problem.weights):
+        return second
+    return Outcome(replace(second.problem, weights=weights), second.roster)
+
+
 def gains_and_losses(first: Outcome, second: Outcome) -> list[Difference]:
     """Losers first. Both are counted in the first run's weights, so that points compare."""
-    weights = first.problem.weights
+    scores = in_weights_of(first, second).scores
 
     def gain(student: str) -> int:
-        if student not in first.scores or student not in second.scores:
-            return 0
-        ranks = [rank for rank in second.ranks[student] if rank and rank <= len(weights)]
-        return sum(weights[rank - 1] for rank in ranks) - first.scores[student]
+        return (
+            scores[student] - first.scores[student]
+            if student in scores and student in first.scores
+            else 0
+        )
 
     changed = [
         Difference(each.student, each.before, each.after, gain(each.student))

@@ -61,13 +61,13 @@ class MoveFinder:
             return None
         # One student alone is moved if that can be done, even where a trade would cost less.
         for ways in (self._alone, self._with_a_trade):
-            candidates = sorted(ways(student, term, facility), key=self._gain, reverse=True)
+            candidates = sorted(ways(student, term, facility), key=self.gain, reverse=True)
             if changes := next(filter(self.is_valid, candidates), None):
                 seen = repr([(each, self.roster[each], new) for each, new in changes.items()])
                 return Move(
                     facility,
                     changes,
-                    self._gain(changes),
+                    self.gain(changes),
                     hashlib.sha256(seen.encode()).hexdigest()[:20],
                 )
         return None
@@ -123,7 +123,7 @@ class MoveFinder:
         minimum = facility.minimums[term] if facility.minimums else 0
         return minimum <= len(self.holders[seat]) + shift <= facility.capacities[term]
 
-    def _gain(self, changes: Changes) -> int:
+    def gain(self, changes: Changes) -> int:
         return sum(
             self._points(student, new) - self._points(student, self.roster[student])
             for student, new in changes.items()

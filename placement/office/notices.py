@@ -1,6 +1,6 @@
 """What the office writes to students. The wording is in templates/mail/."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from typing import Any
 
 from django.conf import settings
@@ -75,10 +75,10 @@ def send_results(
     catalogue: Catalogue,
     roster: solver.Roster,
     *,
-    first: bool,
+    placed_before: Container[int],
 ) -> None:
     def context_of(student: Student) -> dict[str, Any]:
         schedule = list(zip(catalogue.terms, roster[student.number], strict=True))
-        return {"schedule": schedule, "first": first}
+        return {"schedule": schedule, "first": student.pk not in placed_before}
 
     tell("result", batch, students, context_of)

@@ -50,8 +50,12 @@ class Outcome:
         return self.problem.weights[0] * len(self.problem.terms)
 
     @property
+    def score(self) -> int:
+        return sum(self.scores.values())
+
+    @property
     def mean_score(self) -> float:
-        return sum(self.scores.values()) / max(len(self.scores), 1)
+        return self.score / max(len(self.scores), 1)
 
     @property
     def lowest_score(self) -> int:

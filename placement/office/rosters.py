@@ -1,5 +1,6 @@
 """Approving a run, and publishing roster versions."""
 
+from dataclasses import replace
 from datetime import date
 
 from django.db.models import Exists, OuterRef, Q
@@ -14,7 +15,7 @@ from placement.office.base import Conflict, audit, changing, chunks
 from placement.office.catalogue import Catalogue, catalogue_of
 from placement.office.demand import count_askers
 from placement.office.snapshots import describe_changes, from_snapshot, problem_of, roster_of
-from placement.office.wording import some_of
+from placement.office.wording import names_of, some_of
 
 
 def approve_run(*, actor: User, run: Run) -> tuple[RosterVersion, bool]:
@@ -39,7 +40,7 @@ def approval_blocks(run: Run, problem: solver.Problem) -> list[str]:
     batch = run.batch
     catalogue = catalogue_of(batch)
     try:
-        blocks = describe_changes(problem, problem_of(batch, catalogue))
+        blocks = describe_changes(batch, problem, problem_of(batch, catalogue))
     except Conflict as error:
         blocks = error.messages
     if run.ties != batch.ties:
@@ -70,17 +71,33 @@ def count_begun_terms(batch: Batch, catalogue: Catalogue) -> int:
 
 def misfits(batch: Batch, catalogue: Catalogue) -> list[str]:
     """How the published roster breaks the inputs as they are now. Empty if it still fits."""
-    roster = current_roster(batch)
     try:
         problem = problem_of(batch, catalogue)
+    except Conflict as error:
+        return error.messages
+    roster, listed = current_roster(batch), {student.id for student in problem.students}
+    found = [
+        text % {"names": names_of(batch, numbers)}
+        for text, numbers in [
+            (_("Withdrawn, but still placed: %(names)s."), roster.keys() - listed),
+            (_("Not placed yet: %(names)s."), listed - roster.keys()),
+        ]
+        if numbers
+    ]
+    if found:  # The check stops at such faults, so it is given only the others.
+        roster = {number: roster[number] for number in listed & roster.keys()}
+        problem = replace(
+            problem,
+            students=tuple(student for student in problem.students if student.id in roster),
+            rules=tuple(rule for rule in problem.rules if rule.student in roster),
+        )
+    try:
         solver.check_roster(
             solver.hold_terms(problem, roster, count_begun_terms(batch, catalogue)), roster
         )
-    except Conflict as error:
-        return error.messages
     except solver.InvalidRoster as error:
-        return list(error.faults)
-    return []
+        found += error.faults
+    return found
 
 
 def roster_from(placements: PlacementQuerySet) -> dict[str, solver.Schedule]:
@@ -115,7 +132,7 @@ def publish(
         raise Conflict(list(error.faults)) from error
     catalogue = catalogue_of(batch)
     asked = count_askers(student.choices for student in problem.students)
-    first = not batch.is_published
+    placed_before = set(batch.students.exclude(placements=None).values_list("pk", flat=True))
     batch.stage, batch.version = Batch.Stage.PUBLISHED, batch.version + 1
     batch.save(update_fields=["stage", "version"])
     version = batch.versions.create(
@@ -136,7 +153,7 @@ def publish(
     text = _("Published version %(number)d of the roster (%(note)s), with a score of %(score)d.")
     audit(actor, "roster.published", text % words, batch)
     affected = batch.students.select_related("user").in_bulk(moved).values()
-    notices.send_results(batch, affected, catalogue, roster, first=first)
+    notices.send_results(batch, affected, catalogue, roster, placed_before=placed_before)
     _lapse_swaps(batch)
     return version
 

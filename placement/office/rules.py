@@ -1,10 +1,13 @@
 """Pins and bars. Their reasons are private, so no audit event repeats one."""
 
+from collections import defaultdict
+
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from placement.models import Facility, Rule, Student, Term, User
+from placement.models import Batch, Facility, Rule, Student, Term, User
 from placement.office.base import audit, changing_student
+from placement.office.catalogue import Catalogue
 
 
 def save_rule(
@@ -42,3 +45,39 @@ def remove_rule(*, actor: User, rule: Rule) -> None:
             audit(
                 actor, "rule.removed", _("Removed a rule: %(rule)s.") % {"rule": rule}, rule.student
             )
+
+
+def pin_clashes(batch: Batch, catalogue: Catalogue) -> list[str]:
+    """Pins that plainly cannot be kept. Counting is enough for these; a run finds any others."""
+    rules = Rule.objects.filter(student__batch=batch, student__withdrawn=False)
+    pins = list(rules.filter(kind=Rule.Kind.PIN).select_related("student", "facility", "term"))
+    own: dict[int, list[Rule]] = defaultdict(list)
+    pinned, clashes = defaultdict(set), []
+    for pin in pins:
+        for position in {None, pin.term.position if pin.term else None}:
+            pinned[pin.facility_id, position].add(pin.student_id)
+        clashes += [
+            _("%(student)s cannot be both: %(first)s, and %(second)s.")
+            % {"student": pin.student, "first": other, "second": pin}
+            for other in own[pin.student_id]
+            if _exclude_each_other(pin, other, catalogue)
+        ]
+        own[pin.student_id].append(pin)
+    for (facility, position), students in pinned.items():
+        entry = catalogue.by_id[facility]
+        places = sum(entry.places) if position is None else entry.places[position]
+        if len(students) > places:
+            when = _("all terms") if position is None else catalogue.terms[position].name
+            text = _("%(name)s, %(when)s: more pins (%(pins)d) than places (%(places)d).")
+            clashes.append(
+                text % {"name": entry.name, "when": when, "pins": len(students), "places": places}
+            )
+    return clashes
+
+
+def _exclude_each_other(first: Rule, second: Rule, catalogue: Catalogue) -> bool:
+    both_name_terms = first.term_id is not None and second.term_id is not None
+    if first.facility_id == second.facility_id:
+        return both_name_terms
+    same_type = catalogue.by_id[first.facility_id].type == catalogue.by_id[second.facility_id].type
+    return same_type or (both_name_terms and first.term_id == second.term_id)

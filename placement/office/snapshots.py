@@ -9,7 +9,7 @@ import solver
 from placement.models import Batch, Rule, Run
 from placement.office.base import Conflict
 from placement.office.catalogue import Catalogue, catalogue_of
-from placement.office.wording import some_of
+from placement.office.wording import names_of, some_of
 
 
 def problem_of(batch: Batch, catalogue: Catalogue | None = None) -> solver.Problem:
@@ -76,14 +76,14 @@ def roster_of(run: Run) -> solver.Roster:
     return {number: tuple(schedule) for number, schedule in (run.roster or {}).items()}
 
 
-def describe_changes(before: solver.Problem, after: solver.Problem) -> list[str]:
+def describe_changes(batch: Batch, before: solver.Problem, after: solver.Problem) -> list[str]:
     """Every difference that could change a roster, in sentences. Empty if there is none."""
     changes = [
         text % {"before": ", ".join(map(str, old)), "after": ", ".join(map(str, new))}
         for text, old, new in [
-            (_("The terms were %(before)s and are now %(after)s."), before.terms, after.terms),
+            (_("The terms went from %(before)s to %(after)s."), before.terms, after.terms),
             (
-                _("The weights were %(before)s and are now %(after)s."),
+                _("The weights went from %(before)s to %(after)s."),
                 before.weights,
                 after.weights,
             ),
@@ -105,7 +105,7 @@ def describe_changes(before: solver.Problem, after: solver.Problem) -> list[str]
             {rule.student for rule in set(before.rules) ^ set(after.rules)},
         ),
     ]
-    return changes + [text % {"names": some_of(sorted(names))} for text, names in groups if names]
+    return changes + [text % {"names": names_of(batch, names)} for text, names in groups if names]
 
 
 def _facility_changes(before: solver.Problem, after: solver.Problem) -> Iterator[str]:

@@ -138,6 +138,7 @@ def _solve(run: Run, heartbeat: _Heartbeat) -> dict[str, Any]:
         "findings": {
             "reasons": result.reasons,
             "repairs": [asdict(repair) for repair in result.repairs],
+            "clashing_students": sorted({rule.student for rule in result.clashing_rules}),
             "unproven_tie_level": result.unproven_tie_level,
             "seconds": result.seconds,
         },

@@ -9,6 +9,7 @@ from placement.models import Batch, User
 from placement.office import notices
 from placement.office.base import Conflict, audit, changing
 from placement.office.catalogue import Catalogue, catalogue_of
+from placement.office.rules import pin_clashes
 from placement.office.snapshots import require_every_type
 
 
@@ -37,7 +38,7 @@ def opening_blocks(batch: Batch, catalogue: Catalogue) -> list[str]:
 
 
 def shortages(batch: Batch, catalogue: Catalogue) -> list[str]:
-    """Why the capacities cannot take the whole class. Quick enough to run on every edit."""
+    """Why the capacities cannot take the class and its pins. Quick enough to run on every edit."""
     try:
         require_every_type(catalogue)
         # Only the head count matters here, so the students' rows are not read.
@@ -47,7 +48,7 @@ def shortages(batch: Batch, catalogue: Catalogue) -> list[str]:
         return missing.messages
     except solver.InvalidProblem as error:
         return [str(error)]
-    return list(solver.check_capacities(problem))
+    return [*solver.check_capacities(problem), *pin_clashes(batch, catalogue)][:20]
 
 
 def open_batch(*, actor: User, batch: Batch, despite_shortage: bool = False) -> None:

@@ -121,8 +121,11 @@ def choice_faults(catalogue: Catalogue, choices: Choices, count: int) -> dict[st
             term = catalogue.terms[position].name
             faults[f"choices.{row}.{position}"] = [f"{label}, {term}: {fault}"]
         if None not in schedule and (first := choices.index(schedule)) < row:
-            text = _("%(second)s is the same as choice %(first)d. Change at least one term.")
-            faults.setdefault(f"choices.{row}.0", [text % {"second": label, "first": first + 1}])
+            text = _("%(second)s and %(first)s are the same. Change at least one term.")
+            faults.setdefault(
+                f"choices.{row}.0",
+                [text % {"second": label, "first": ordinal_choice(first + 1).lower()}],
+            )
     return faults
 
 

@@ -1,13 +1,15 @@
 """How times and lists are written, in pages, mail and the audit trail alike."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from placement.models import School
+from placement.models import Batch, School
+
+NAMED = 8
 
 
 def moment(when: datetime, zone: ZoneInfo | None = None) -> str:
@@ -16,11 +18,11 @@ def moment(when: datetime, zone: ZoneInfo | None = None) -> str:
     return f"{date_format(when.astimezone(zone), 'D j M Y, H:i')} ({zone.key.replace('_', ' ')})"
 
 
-def some_of(names: Sequence[str], *, most: int = 8) -> str:
-    shown = ", ".join(names[:most])
-    if len(names) <= most:
+def some_of(names: Sequence[str]) -> str:
+    shown = ", ".join(names[:NAMED])
+    if len(names) <= NAMED:
         return shown
-    return _("%(names)s and %(count)d more") % {"names": shown, "count": len(names) - most}
+    return _("%(names)s and %(count)d more") % {"names": shown, "count": len(names) - NAMED}
 
 
 def ordinal_choice(rank: int) -> str:
@@ -36,3 +38,13 @@ def ordinal_choice(rank: int) -> str:
         _("Ninth choice"),
         _("Tenth choice"),
     ][rank - 1]
+
+
+def names_of(batch: Batch, numbers: Iterable[str]) -> str:
+    """The first few of these students, by name where the class list has one."""
+    ordered = sorted(numbers)
+    listed = {
+        student.number: str(student)
+        for student in batch.students.filter(number__in=ordered[:NAMED])
+    }
+    return some_of([listed.get(number, number) for number in ordered])

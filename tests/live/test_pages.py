@@ -95,7 +95,7 @@ def pages_behind_buttons(site, admin, stranger):
         stranger.goto(address)
         yield stranger
     press(stranger, "Continue")
-    see(stranger, "Set Password")
+    see(stranger, "Set my password")
     yield stranger
 
 

@@ -70,7 +70,7 @@ def use_link(page, link):
     page.goto(link)
     press(page, "Continue")
     fill(page, {"Password": PASSWORD, "Password (again)": PASSWORD})
-    press(page, "Set Password")
+    press(page, "Set my password")
     see(page, "Password successfully set")
     page.goto("/")
     return page

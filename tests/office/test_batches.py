@@ -121,3 +121,8 @@ def test_students_are_invited_once(admin, batch):
 def test_a_published_batch_stays_closed(admin, published):
     with pytest.raises(Conflict, match="cannot be opened again"):
         stages.open_batch(actor=admin, batch=published)
+
+
+def test_a_name_cannot_be_used_twice(admin, draft):
+    with pytest.raises(ValidationError, match="Another batch has this name"):
+        batches.create_batch(actor=admin, plan=make_plan())

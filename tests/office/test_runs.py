@@ -83,13 +83,16 @@ def replan(admin, batch, **changes):
             "Lake in Term 2: places went from 1 to 4",
         ),
         (lambda a, b: set_places(a, b, {"Lake": [1, 0, 0]}, "minimum"), "minimum went from 0 to 1"),
-        (lambda a, b: replan(a, b, weights=[5, 2, 1]), "weights were 3, 2, 1 and are now 5, 2, 1"),
+        (lambda a, b: replan(a, b, weights=[5, 2, 1]), "weights went from 3, 2, 1 to 5, 2, 1"),
         (lambda a, b: replan(a, b, ties="equal"), "tie policy"),
         (lambda a, b: stages.open_batch(actor=a, batch=b), "not closed for choices"),
-        (lambda a, b: (stages.open_batch(actor=a, batch=b), submit(b, 2)), "choices changed: 002"),
+        (
+            lambda a, b: (stages.open_batch(actor=a, batch=b), submit(b, 2)),
+            "choices changed: Student 002",
+        ),
         (
             lambda a, b: students.set_withdrawn(actor=a, student=student(b, 3), withdrawn=True),
-            "removed: 003",
+            "removed: Student 003",
         ),
         (
             lambda a, b: students.save_student(actor=a, batch=b, listing=students.Listing("9")),
@@ -99,7 +102,7 @@ def replan(admin, batch, **changes):
             lambda a, b: Rule.objects.create(
                 student=student(b, 2), kind="bar", facility_id=ids(b)[0][0]
             ),
-            "pins or bars changed: 002",
+            "pins or bars changed: Student 002",
         ),
     ],
 )

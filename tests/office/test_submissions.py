@@ -57,7 +57,10 @@ def test_every_fault_is_named_with_its_place(admin, batch):
 
 @pytest.mark.parametrize(
     ("choices", "words"),
-    [(CHOICES[:2], "Give 3 choices"), ([*CHOICES[:2], CHOICES[0]], "the same as choice 1")],
+    [
+        (CHOICES[:2], "Give 3 choices"),
+        ([*CHOICES[:2], CHOICES[0]], "Third choice and first choice are the same"),
+    ],
 )
 def test_choices_must_be_three_and_different(batch, choices, words):
     with pytest.raises(ValidationError, match=words):

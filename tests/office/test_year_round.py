@@ -5,7 +5,7 @@ import pytest
 from django.utils import timezone
 
 from placement.models import Mail
-from placement.office import batches, demand, rosters, runs, stages, students, submissions
+from placement.office import batches, demand, rosters, rules, runs, stages, students, submissions
 from placement.office.base import Conflict
 from placement.office.catalogue import catalogue_of
 from placement.office.differences import gains_and_losses
@@ -102,3 +102,43 @@ def test_extra_seats_are_worked_out_once_on_request(admin, rivals):
     assert advice.findings["seats"] == [{"facility": "Heart", "term": "Term 1", "gain": 1}]
     assert runs.ask_for_extra_seats(actor=admin, run=rivals) == advice
     assert runs.start_run(actor=admin, batch=rivals.batch).number == 2
+
+
+@pytest.mark.parametrize(
+    ("pins", "words"),
+    [
+        (
+            [(1, "Heart", 0), (2, "Heart", 0)],
+            "Heart, Term 1: more pins (2) than places (1)",
+        ),
+        ([(1, "Heart", None), (1, "Brain", None)], "Student 001 (001) cannot be both"),
+        ([(1, "Heart", 0), (1, "Lake", 0)], "cannot be both"),
+        ([(1, "Heart", 0), (1, "Heart", None), (1, "Lake", 1), (2, "Heart", None)], None),
+    ],
+)
+def test_pins_that_plainly_clash_are_reported_before_any_run(admin, batch, pins, words):
+    catalogue = catalogue_of(batch)
+    for number, name, term in pins:
+        where = {
+            "facility": catalogue.by_name[name].facility,
+            "term": None if term is None else catalogue.terms[term],
+        }
+        rules.save_rule(actor=admin, student=student(batch, number), kind="pin", **where)
+    found = stages.shortages(batch, catalogue)
+    assert [words in each for each in found] == ([True] if words else [])
+    assert (finished_run(admin, batch).state == "infeasible") == bool(words)
+
+
+def test_every_way_in_which_the_roster_no_longer_fits_is_named(admin, published):
+    students.set_withdrawn(actor=admin, student=student(published, 3), withdrawn=True)
+    students.save_student(
+        actor=admin, batch=published, listing=students.Listing("004", "Late", "late@example.edu")
+    )
+    set_places(admin, published, {"Heart": [0, 1, 1]})
+    assert rosters.misfits(published, catalogue_of(published)) == [
+        "Withdrawn, but still placed: Student 003 (003).",
+        "Not placed yet: Late (004).",
+        "Heart has 1 in Term 1, over its capacity of 0.",
+    ]
+    rosters.approve_run(actor=admin, run=finish(runs.start_replan(actor=admin, batch=published)))
+    assert Mail.objects.get(recipient="late@example.edu").subject.endswith(": your placements")

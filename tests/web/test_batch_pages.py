@@ -75,7 +75,7 @@ def test_the_grid_saves_only_the_cells_that_were_touched(admin, draft, office):
 def test_the_grid_names_a_bad_cell_and_keeps_the_typing(draft, office):
     page, places = grid_post(office, draft, [1, 1, 1], ["5", "TBC", "1"])
     assert places == [1, 1, 1]
-    assert "Heart in Term 2: “TBC” is not a whole number." in page.text
+    assert "Heart in Term 2: “TBC” is not 0 or a whole number." in page.text
     assert 'value="5"' in page.text
 
 

@@ -29,8 +29,6 @@ class Command(BaseCommand):
         with startup.using_data_folder(alone=True):
             rows, kept = restore(file)
         self.stdout.write(f"Restored {rows:,} rows. Everyone has to sign in again.")
-        self.stdout.write(
-            "Accounts, passwords and API tokens are as they were then: revoke again any that should not be."
-        )
+        self.stdout.write("Accounts and API tokens are as they were then, even any revoked since.")
         if kept:
             self.stdout.write(f"What was there before is in {kept}")

@@ -101,7 +101,7 @@ class CapacityGrid:
             if (value := whole_number(text or "0")) is None:
                 words = {"name": cell.entry.name, "term": cell.term.name, "text": text}
                 faults.append(
-                    gettext("%(name)s in %(term)s: “%(text)s” is not a whole number.") % words
+                    gettext("%(name)s in %(term)s: “%(text)s” is not 0 or a whole number.") % words
                 )
             else:
                 edits.append(CapacityEdit(cell.entry.id, cell.term, self.field, value, seen))

@@ -37,7 +37,7 @@ def offered_moves(
             (
                 move,
                 [
-                    (named.get(n, n), Difference(n, finder.roster[n], new))
+                    (named.get(n, n), Difference(n, finder.roster[n], new, finder.gain({n: new})))
                     for n, new in move.changes.items()
                 ],
             )

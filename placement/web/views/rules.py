@@ -5,6 +5,7 @@ from django.utils.translation import gettext as _
 
 from placement.models import Rule
 from placement.office import rules, students
+from placement.office.catalogue import catalogue_of
 from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
 from placement.web.forms.rules import RuleForm
 from placement.web.shortcuts import (
@@ -35,6 +36,8 @@ def add(request: Request, batch_id: int, student_id: int) -> HttpResponse:
         with form.showing_refusals():
             rules.save_rule(actor=request.user, student=student, **form.cleaned_data)
             messages.success(request, _("Saved. Every run from now on keeps to it."))
+            for clash in rules.pin_clashes(student.batch, catalogue_of(student.batch))[:3]:
+                messages.warning(request, clash)
             return redirect(student)
     context = {"batch": student.batch, "student": student, "form": form, "section": "students"}
     return render(request, "rules/form.html", context)

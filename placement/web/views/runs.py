@@ -1,3 +1,4 @@
+from contextlib import suppress
 from typing import Any
 
 from django.contrib import messages
@@ -12,10 +13,11 @@ from django_htmx.http import HttpResponseClientRefresh
 import solver
 from placement.models import RosterVersion, Run
 from placement.office import rosters, runs, students
+from placement.office.base import Conflict
 from placement.office.catalogue import catalogue_of
 from placement.office.differences import Difference, differences
 from placement.office.outcomes import Outcome
-from placement.office.snapshots import from_snapshot, roster_of
+from placement.office.snapshots import describe_changes, from_snapshot, problem_of, roster_of
 from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
 from placement.web.shortcuts import (
     PAGE_SIZE,
@@ -83,7 +85,17 @@ def detail(request: Request, batch_id: int, number: int) -> HttpResponse:
         return HttpResponseClientRefresh()
     context["latest_run"] = run.batch.runs.listed().first()
     if not run.has_roster:
-        return render(request, "runs/no_roster.html", context | {"repairs": _repairs(run)})
+        return render(
+            request,
+            "runs/no_roster.html",
+            context
+            | {
+                "repairs": _repairs(run),
+                "named": run.batch.students.filter(
+                    number__in=run.findings.get("clashing_students", [])[:30]
+                ),
+            },
+        )
     outcome = Outcome(from_snapshot(run.inputs), roster_of(run))
     version = RosterVersion.objects.filter(run=run).first()
     worst_off = sorted(outcome.scores, key=outcome.scores.__getitem__)[:WORST_OFF_SHOWN]
@@ -95,6 +107,9 @@ def detail(request: Request, batch_id: int, number: int) -> HttpResponse:
         "advice": _advice(run),
         "moved": len(_changes(run)) if run.base_version else None,
     }
+    if run.kind == Run.Kind.WHAT_IF:
+        with suppress(Conflict):
+            context["tried"] = describe_changes(run.batch, problem_of(run.batch), outcome.problem)
     return render(request, "runs/result.html", context)
 
 

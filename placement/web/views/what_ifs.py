@@ -4,7 +4,7 @@ from django.shortcuts import redirect, render
 from placement.models import Run
 from placement.office import runs
 from placement.office.catalogue import catalogue_of
-from placement.office.differences import gains_and_losses, outcomes_of
+from placement.office.differences import gains_and_losses, in_weights_of, outcomes_of
 from placement.office.snapshots import describe_changes
 from placement.web.access import GET, GET_OR_POST, Request, for_administrators
 from placement.web.forms.changes import WhatIfForm
@@ -56,12 +56,12 @@ def compare(request: Request, batch_id: int) -> HttpResponse:
     comparison = {
         "first": first,
         "second": second,
-        "sides": [(first, before), (second, after)],
+        "sides": [(first, before), (second, in_weights_of(before, after))],
         "by_rank": [
             (rank, [count, dict(after.placements_by_rank).get(rank, 0)])
             for rank, count in before.placements_by_rank
         ],
-        "input_changes": describe_changes(before.problem, after.problem),
+        "input_changes": describe_changes(batch, before.problem, after.problem),
         "term_names": after.problem.terms,
         "gainers": sum(each.gain > 0 for each in changed),
         "losers": sum(each.gain < 0 for each in changed),
