@@ -1,9 +1,8 @@
 """What one student gains by repeating a favourite placement in all three choices."""
 
 import argparse
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import replace
-from itertools import product
 from random import Random
 
 from benchmarks import cases
@@ -12,48 +11,65 @@ from benchmarks.report import print_table
 from solver import Problem, Schedule, Settings, Student, solve
 
 
-def variations(problem: Problem, first: Schedule, terms: list[int]) -> Iterator[Schedule]:
-    """The first choice with others of the same types in these terms, least wanted first."""
-    type_of = {facility.name: facility.type for facility in problem.facilities}
+class Gamer:
+    """A student who knows everyone else's choices, which no real one does."""
 
-    def others(term: int) -> list[str]:
-        def demand(name: str) -> int:
-            return sum(student.rank_of(term, name) is not None for student in problem.students)
+    def __init__(self, problem: Problem, student: Student) -> None:
+        self.student, self.first = student, student.choices[0]
+        self.facilities = {facility.name: facility for facility in problem.facilities}
+        self.wanted = Counter(
+            seat
+            for each in problem.students
+            for choice in each.choices[:1]
+            for seat in enumerate(choice)
+        )
+        terms = range(len(problem.terms))
+        #: Where the first choice is most oversubscribed, since that is where gaming could pay.
+        self.favourite = max(terms, key=lambda term: self._crowding(term, self.first[term]))
+        self.others = [term for term in terms if term != self.favourite]
 
-        open_then = [
-            f.name for f in problem.facilities if f.capacities[term] and f.name != first[term]
+    def submissions(self) -> dict[str, tuple[Schedule, ...]]:
+        return {
+            "Honest": self.student.choices,
+            "The favourite in all three, otherwise honest": tuple(
+                map(self._with_favourite, self.student.choices)
+            ),
+            "The favourite in all three, among crowded decoys": self._with_decoys(self.others),
+            "The first choice in all three, but for one crowded decoy": self._with_decoys(
+                self.others[:1]
+            ),
+        }
+
+    def _with_favourite(self, choice: Schedule) -> Schedule:
+        """The facility that it displaces takes the term that the favourite's type had."""
+        favourite, changed = self.first[self.favourite], list(choice)
+        types = [self.facilities[name].type for name in choice]
+        changed[types.index(self.facilities[favourite].type)] = choice[self.favourite]
+        changed[self.favourite] = favourite
+        return tuple(changed)
+
+    def _with_decoys(self, terms: list[int]) -> tuple[Schedule, ...]:
+        """Second and third choices that the optimiser will find hard to grant."""
+        decoys = {term: self._most_crowded(term) for term in terms}
+        return self.first, *(
+            tuple(
+                decoys[term][rank] if term in decoys else name
+                for term, name in enumerate(self.first)
+            )
+            for rank in range(2)
+        )
+
+    def _most_crowded(self, term: int) -> list[str]:
+        own = self.facilities[self.first[term]]
+        rivals = [
+            f.name
+            for f in self.facilities.values()
+            if f.type == own.type and f != own and f.capacities[term]
         ]
-        return sorted(
-            (name for name in open_then if type_of[name] == type_of[first[term]]), key=demand
-        )
+        return sorted(rivals, key=lambda name: -self._crowding(term, name))
 
-    for names in product(*map(others, terms)):
-        changed = dict(zip(terms, names, strict=True))
-        yield tuple(changed.get(term, name) for term, name in enumerate(first))
-
-
-def favourite_term(problem: Problem, student: Student) -> int:
-    """Where the first choice is most oversubscribed, since that is where gaming could pay."""
-    places = {facility.name: facility.capacities for facility in problem.facilities}
-
-    def pressure(term: int) -> float:
-        name = student.choices[0][term]
-        return sum(each.rank_of(term, name) == 1 for each in problem.students) / max(
-            places[name][term], 1
-        )
-
-    return max(range(len(problem.terms)), key=pressure)
-
-
-def strategies(problem: Problem, student: Student, term: int) -> dict[str, tuple[Schedule, ...]]:
-    first, rest = student.choices[0], [each for each in range(len(problem.terms)) if each != term]
-    elsewhere = variations(problem, first, rest)
-    barely = variations(problem, first, rest[:1])
-    return {
-        "Honest": student.choices,
-        "The favourite in all three choices": (first, next(elsewhere), next(elsewhere)),
-        "All of the first choice but one term, in all three": (first, next(barely), next(barely)),
-    }
+    def _crowding(self, term: int, name: str) -> float:
+        return self.wanted[term, name] / max(self.facilities[name].capacities[term], 1)
 
 
 def main() -> None:
@@ -61,15 +77,16 @@ def main() -> None:
     parser.add_argument(
         "case", nargs="?", default="school-300", help="a folder, or a size to make up"
     )
-    parser.add_argument("--students", type=int, default=100, help="how many try it, one at a time")
+    parser.add_argument("--students", type=int, default=300, help="how many try it, one at a time")
     options = parser.parse_args()
     problem = cases.load(options.case)
     submitters = [student for student in problem.students if student.choices]
     sample = Random(0).sample(submitters, min(options.students, len(submitters)))
     results: dict[str, list[tuple[int, int, int]]] = {}
     for seed, student in enumerate(sample):
-        term = favourite_term(problem, student)
-        for name, choices in strategies(problem, student, term).items():
+        gamer = Gamer(problem, student)
+        term = gamer.favourite
+        for name, choices in gamer.submissions().items():
             class_list = tuple(
                 Student(s.id, choices) if s is student else s for s in problem.students
             )

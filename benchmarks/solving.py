@@ -5,6 +5,7 @@ import multiprocessing
 import resource
 import sys
 from collections.abc import Callable
+from math import inf
 from statistics import median
 from typing import Any
 
@@ -33,8 +34,8 @@ def measure_ours(case: str, seed: int, time_limit: float) -> dict[str, Any] | No
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "score": results[0].score,
-        "optimum": median(result.seconds_to_optimum or float("inf") for result in results),
-        "with_ties": median(float("inf") if r.unproven_tie_level else r.seconds for r in results),
+        "optimum": median(result.seconds_to_optimum or inf for result in results),
+        "with_ties": median(inf if r.unproven_tie_level else r.seconds for r in results),
         "megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10),
         "outcome": lottery.outcome_of(problem, results[0].roster or {}),
         "lottery": lottery.mean_outcome(problem),
@@ -58,18 +59,17 @@ def speed_row(case: str, ours: dict[str, Any], options: argparse.Namespace) -> l
         seconds, score = in_own_process(
             measure_peer, case, options.seed, engine, pooled, options.time_limit
         )
-        if score is not None and score != ours["score"] and ours["optimum"] < float("inf"):
+        if score is not None and score != ours["score"] and ours["optimum"] < inf:
             raise SystemExit(f"{case}: {engine} proves {score}, and the solver {ours['score']}.")
         cells.append(f"{seconds:.2f}" if score is not None else f"over {options.time_limit:g}")
         if not pooled:
             textbook.append((seconds, "") if score is not None else (options.time_limit, "over "))
-    ratios = ["", ""]
+    times, ratios = [ours["optimum"], ours["with_ties"]], ["", ""]
     if textbook:
         fastest, at_least = min(textbook)
-        ratios = [f"{at_least}{fastest / ours[key]:.1f}×" for key in ("optimum", "with_ties")]
+        ratios = [f"{at_least}{fastest / each:.0f}×" if each < inf else "" for each in times]
     return [
-        f"{ours['optimum']:.3f}",
-        f"{ours['with_ties']:.3f}",
+        *(f"{each:.3f}" if each < inf else f"over {options.time_limit:g}" for each in times),
         *cells,
         *ratios,
         f"{ours['megabytes']:.0f}",

@@ -18,7 +18,7 @@ import solver
 from benchmarks import school
 from placement.backups.archive import tables_of
 from placement.demo import school as demo_school
-from placement.models import Mail, RosterVersion, Run, User
+from placement.models import Batch, Mail, RosterVersion, Run, User
 from placement.office import (
     change_requests,
     rosters,
@@ -191,6 +191,18 @@ def check_every_version():
         )
         for version in RosterVersion.objects.all()
     ]
+
+
+def open_everything():
+    """How many rows each table has, and how the page of each batch, run and version answers."""
+    rows = {model._meta.label_lower: model.objects.count() for model in tables_of(apps)}
+    client = Client(headers={"Host": "localhost"})
+    client.force_login(User.objects.filter(role="administrator").first())
+    things = [*Batch.objects.all(), *Run.objects.listed(), *RosterVersion.objects.all()]
+    return {
+        "rows": rows,
+        "statuses": [client.get(each.get_absolute_url()).status_code for each in things],
+    }
 
 
 def everything():

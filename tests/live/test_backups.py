@@ -7,9 +7,12 @@ from contextlib import closing
 
 import pytest
 
-from tests.live.site import Site, Visitor
+from tests.live.site import ROOT, Site, Visitor
 
 pytestmark = pytest.mark.xdist_group("backups")
+
+#: A backup of the made-up demo from each release that changed what is stored. Never remade.
+RELEASED = ROOT / "tests" / "released"
 
 
 @pytest.fixture(scope="module")
@@ -115,3 +118,15 @@ def test_serve_backs_up_before_it_migrates_and_that_backup_restores(original, em
     assert embedded.seed("everything") == original.contents
     with closing(sqlite3.connect(embedded.folder / "data" / "placement.sqlite3")) as database:
         assert database.execute("SELECT count(*) FROM placement_cache").fetchone() == (0,)
+
+
+@pytest.mark.parametrize("backup", sorted(RELEASED.glob("*.zip")), ids=lambda path: path.name)
+def test_what_a_release_stored_still_opens(embedded, backup):
+    assert embedded.run("restore", backup).returncode == 0
+    with zipfile.ZipFile(backup) as archive:
+        stored = json.loads(archive.read("manifest.json"))["tables"]
+    opened = embedded.seed("open_everything")
+    assert {table: opened["rows"][table] for table in stored} == {
+        table: about["rows"] for table, about in stored.items()
+    }
+    assert set(opened["statuses"]) == {200}
