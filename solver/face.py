@@ -32,6 +32,8 @@ class Face:
     scores: Ints
     #: The owners who are submitters with arcs, in order. Each is one student.
     unlisted: Ints
+    #: The column for what a fractional solution scores above the best whole one, if any can.
+    headroom: int | None
 
     def lowest_score_limit(self, top: int) -> int:
         """A score, ``top`` at most, that some submitter cannot exceed."""
@@ -101,13 +103,23 @@ def optimal_face(
     schedules, regrets = schedules[regrets <= gap], regrets[regrets <= gap]
 
     rewritten, columns = reformulate(network, program, schedules, taken_apart=submitted)
+    headroom = None
     if not program.always_reaches(bound, score):
         shared = bound.slopes[: network.placements.start]
         slopes = np.concatenate([shared, -regrets, np.zeros(len(columns.arcs))])
-        rewritten = _sharing_gap(rewritten.worth(score), slopes, gap)
+        rewritten = _sharing_gap(_at_least(rewritten, score, gap), np.append(slopes, 0), gap)
+        headroom = len(slopes)
     unlisted = np.unique(columns.arc_owners[submitted[network.locate(columns.arcs)[2]]])
     scores = network.weights[network.placements][schedules].sum(axis=1)
-    return Face(rewritten, columns, scores, unlisted)
+    return Face(rewritten, columns, scores, unlisted, headroom)
+
+
+def _at_least(program: Program, score: int, gap: float) -> Program:
+    """Admit only solutions with this score or more. The last column takes the excess."""
+    program = program.worth(score)
+    rows = len(program.totals)
+    excess = sparse.csc_array(([-1.0], ([rows - 1], [0])), shape=(rows, 1))
+    return program.with_columns(excess, np.array([np.ceil(gap)]), np.zeros(1))
 
 
 def _regrets(network: Network, schedules: Ints, bound: Bound) -> Floats:

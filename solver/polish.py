@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from math import inf
 
 import numpy as np
@@ -15,6 +16,9 @@ from solver.program import SHARED, Bound, Program, fractional
 
 #: CP-SAT's deterministic seconds for each neighbourhood. The last, full search has no such limit.
 EFFORT = 1.0
+#: How much of the headroom any one column may use up, in successive tries.
+SHARES_OF_HEADROOM = (0.5, 1.0)
+SHORTFALLS = (0, 1, 2, 4, 8)
 
 
 @dataclass(slots=True)
@@ -39,8 +43,13 @@ class Outcome:
                 self.solution, self.value = solution, value
 
 
-def optimise(program: Program, clock: Clock, known: float = -inf) -> Outcome | None:
-    """Solve the LP and polish it. None if the program has no whole solution."""
+def optimise(
+    program: Program, clock: Clock, known: float = -inf, headroom: int | None = None
+) -> Outcome | None:
+    """Solve the LP and polish it. None if the program has no whole solution.
+
+    ``headroom`` is a column that rounding will use up, so the search starts where it is largest.
+    """
     if solved := solve_lp(program, clock):
         vertex, duals = solved
     elif _is_refuted(program, clock):
@@ -48,8 +57,42 @@ def optimise(program: Program, clock: Clock, known: float = -inf) -> Outcome | N
     else:
         # Weights in the millions can defeat GLOP's tolerances. CP-SAT then starts from nothing.
         vertex, duals = program.lower, np.zeros_like(program.totals)
-    outcome = polish(program, vertex, program.bound(duals), clock, known)
+    bound = program.bound(duals)
+    outcome = Outcome(bound, bound.floor, known)
+    outcome.offer(program, np.rint(vertex))
+    if headroom is not None:
+        with suppress(OutOfTime):
+            _search_with_headroom(program, headroom, outcome, clock)
+    _close_gap(program, vertex, outcome, clock)
     return None if outcome.ceiling == -inf else outcome
+
+
+def _search_with_headroom(program: Program, headroom: int, outcome: Outcome, clock: Clock) -> None:
+    """Aim at the ceiling, then lower, since each step down leaves more room for rounding."""
+    for shortfall in SHORTFALLS:
+        target = outcome.bound.floor - shortfall
+        if outcome.value >= target:
+            return
+        on_target = program.narrowed(outcome.bound, target).worth(target)
+        outcome.offer(program, _round_with_headroom(on_target, headroom, clock))
+
+
+def _round_with_headroom(program: Program, headroom: int, clock: Clock) -> Floats | None:
+    """Any whole solution, sought near the vertex with the most headroom and led by that aim."""
+    objective = np.zeros_like(program.objective)
+    objective[headroom] = 1
+    program = replace(program, objective=objective)
+    if not (solved := solve_lp(program, clock)):
+        return None
+    vertex, bound = solved[0], program.bound(solved[1])
+    for share in SHARES_OF_HEADROOM:
+        cheap = program.narrowed(bound, bound.value * (1 - share))
+        for held in islice(_neighbourhoods(cheap, vertex), 2):
+            if (
+                found := solve_mip(cheap.holding(held, np.rint(vertex)), clock, EFFORT).solution
+            ) is not None:
+                return found
+    return None
 
 
 def _is_refuted(program: Program, clock: Clock) -> bool:
@@ -70,10 +113,14 @@ def polish(
     """Look for a solution worth more than ``known``, until the best is proven or time is up."""
     outcome = Outcome(bound, bound.floor, known)
     outcome.offer(program, np.rint(vertex))
+    _close_gap(program, vertex, outcome, clock)
+    return outcome
+
+
+def _close_gap(program: Program, vertex: Floats, outcome: Outcome, clock: Clock) -> None:
     with suppress(OutOfTime):
         _search_nearby(program, vertex, outcome, clock)
         _search_everywhere(program, outcome, clock)
-    return outcome
 
 
 def _search_nearby(program: Program, vertex: Floats, outcome: Outcome, clock: Clock) -> None:

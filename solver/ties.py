@@ -78,7 +78,7 @@ class TieBreak:
         """
         face, scores = face.counting_below(threshold), self._scores
         known = -int((scores < threshold).sum()) if scores.min() >= floor else -inf
-        outcome = optimise(face.program, self._clock, known)
+        outcome = optimise(face.program, self._clock, known, face.headroom)
         if outcome is None:
             assert known == -inf, "the plan in hand is a solution"
             return None
