@@ -60,7 +60,7 @@ class Runs(mixins.RetrieveModelMixin, Endpoint):
     lookup_field = "number"
 
     def get_queryset(self) -> Any:
-        return self.batch.runs.exclude(number=None).defer("inputs", "roster")
+        return self.batch.runs.exclude(number=None).defer("inputs", "roster", "ranks")
 
     @extend_schema(request=RunInput, responses={202: RunSerializer})
     def create(self, request: Request, **ids: int) -> Response:

@@ -326,6 +326,7 @@ class Migration(migrations.Migration):
                 ("score", models.BigIntegerField(null=True)),
                 ("bound", models.BigIntegerField(null=True)),
                 ("roster", models.JSONField(null=True)),
+                ("ranks", models.JSONField(default=dict)),
                 ("findings", models.JSONField(default=dict)),
                 (
                     "batch",

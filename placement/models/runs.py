@@ -17,7 +17,7 @@ class RunQuerySet(models.QuerySet["Run"]):
 
     def brief(self) -> "RunQuerySet":
         """Without the columns that grow with the class."""
-        return self.defer("inputs", "roster", "findings")
+        return self.defer("inputs", "roster", "ranks", "findings")
 
 
 class Run(models.Model):
@@ -73,6 +73,8 @@ class Run(models.Model):
     bound = models.BigIntegerField(null=True)
     #: Each student's ID, and one facility name for each term.
     roster = models.JSONField(null=True)
+    #: The ID of each student who submitted, and the rank of each of their placements.
+    ranks = models.JSONField(default=dict)
     #: The rest of the result: reasons and repairs, an unproven tie level, extra seats, seconds.
     findings = models.JSONField(default=dict)
 

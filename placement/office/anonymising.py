@@ -81,10 +81,11 @@ def _rename_in_run(run: Run, alias: Callable[[str], str]) -> None:
         run.roster = dict(
             sorted((alias(number), schedule) for number, schedule in run.roster.items())
         )
+    run.ranks = dict(sorted((alias(number), ranks) for number, ranks in run.ranks.items()))
     # Reasons and repairs are sentences that may name students.
     for key in ("reasons", "repairs", "clashing_students"):
         run.findings.pop(key, None)
-    run.save(update_fields=["inputs", "roster", "findings"])
+    run.save(update_fields=["inputs", "roster", "ranks", "findings"])
 
 
 def _erase_words(batch: Batch) -> None:

@@ -3,9 +3,7 @@
 from dataclasses import dataclass, replace
 
 import solver
-from placement.models import Run
 from placement.office.outcomes import Outcome
-from placement.office.snapshots import from_snapshot, roster_of
 
 
 @dataclass(frozen=True)
@@ -23,19 +21,18 @@ class Difference:
 
 
 def differences(before: solver.Roster, after: solver.Roster) -> list[Difference]:
+    changed = [student for student, schedule in after.items() if before.get(student) != schedule]
     return [
         Difference(student, before.get(student), after.get(student))
-        for student in sorted(before.keys() | after.keys())
-        if before.get(student) != after.get(student)
+        for student in sorted([*changed, *before.keys() - after.keys()])
     ]
 
 
 def in_weights_of(first: Outcome, second: Outcome) -> Outcome:
-    weights = first.problem.weights
     # The number of choices differs only if one run was made before anyone had submitted.
-    if weights == second.problem.weights or len(weights) != len(second.problem.weights):
+    if first.weights == second.weights or len(first.weights) != len(second.weights):
         return second
-    return Outcome(replace(second.problem, weights=weights), second.roster)
+    return replace(second, weights=first.weights)
 
 
 def gains_and_losses(first: Outcome, second: Outcome) -> list[Difference]:
@@ -54,10 +51,3 @@ def gains_and_losses(first: Outcome, second: Outcome) -> list[Difference]:
         for each in differences(first.roster, second.roster)
     ]
     return sorted(changed, key=lambda each: (not each.gain, each.gain))
-
-
-def outcomes_of(first: Run, second: Run) -> tuple[Outcome, Outcome]:
-    """Two runs often have the very same inputs, which then need reading only once."""
-    before = from_snapshot(first.inputs)
-    after = before if second.inputs == first.inputs else from_snapshot(second.inputs)
-    return Outcome(before, roster_of(first)), Outcome(after, roster_of(second))

@@ -9,6 +9,7 @@ from placement.office import rosters, runs
 from placement.office.base import Conflict, audit, changing_student
 from placement.office.catalogue import catalogue_of
 from placement.office.move_options import Move, MoveFinder
+from placement.office.outcomes import ranks_of
 from placement.office.snapshots import from_snapshot, problem_of, roster_of
 
 
@@ -66,6 +67,7 @@ def move_in_run(
             state=Run.State.FEASIBLE,
             finished_at=timezone.now(),
             roster=roster,
+            ranks=ranks_of(finder.problem, roster),
             score=solver.check_roster(finder.problem, roster),
             # A replan's bound holds only among rosters with the fewest moves.
             bound=None if run.kind == Run.Kind.REPLAN else run.bound,

@@ -1,44 +1,62 @@
 """How a roster treats students and facilities, in the figures that the pages show."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
 import solver
+from placement.models import Run
+from placement.office.snapshots import roster_of
+
+#: For each student who submitted, the choice that each term's placement came from.
+Ranks = Mapping[str, Sequence[int | None]]
 
 
 @dataclass(frozen=True)
 class Fill:
-    facility: solver.Facility
+    name: str
+    type: str
     #: Students placed, and places, in each term.
     terms: list[tuple[int, int]]
+
+
+def ranks_of(problem: solver.Problem, roster: solver.Roster) -> Ranks:
+    """Worked out once and stored with the run, so that its pages need not read every choice."""
+    return {
+        student.id: [student.rank_of(*placement) for placement in enumerate(roster[student.id])]
+        for student in problem.students
+        if student.choices
+    }
+
+
+def outcome_of(run: Run) -> "Outcome":
+    return Outcome(run.inputs["terms"], run.inputs["weights"], roster_of(run), run.ranks)
+
+
+def fill_of(run: Run) -> list[Fill]:
+    placed = Counter(chain.from_iterable(map(enumerate, (run.roster or {}).values())))
+    return [
+        Fill(name, kind, [(placed[term, name], places) for term, places in enumerate(capacities)])
+        for name, kind, capacities, _minimums in run.inputs["facilities"]
+    ]
 
 
 @dataclass(frozen=True)
 class Outcome:
     """Students who did not submit are placed, but count in no figure about choices."""
 
-    problem: solver.Problem
+    terms: Sequence[str]
+    weights: Sequence[int]
     roster: solver.Roster
-
-    @cached_property
-    def ranks(self) -> dict[str, list[int | None]]:
-        """For each student who submitted, the choice that each term's placement came from."""
-        return {
-            student.id: [
-                student.rank_of(*placement) for placement in enumerate(self.roster[student.id])
-            ]
-            for student in self.problem.students
-            if student.choices
-        }
+    ranks: Ranks
 
     @cached_property
     def scores(self) -> dict[str, int]:
-        weights = self.problem.weights
+        points = {None: 0} | dict(enumerate(self.weights, start=1))
         return {
-            student: sum(weights[rank - 1] for rank in ranks if rank)
-            for student, ranks in self.ranks.items()
+            student: sum(map(points.__getitem__, ranks)) for student, ranks in self.ranks.items()
         }
 
     @property
@@ -47,7 +65,7 @@ class Outcome:
 
     @property
     def top_score(self) -> int:
-        return self.problem.weights[0] * len(self.problem.terms)
+        return self.weights[0] * len(self.terms)
 
     @property
     def score(self) -> int:
@@ -78,23 +96,9 @@ class Outcome:
 
     @property
     def placement_count(self) -> int:
-        return len(self.ranks) * len(self.problem.terms)
+        return len(self.ranks) * len(self.terms)
 
     @cached_property
     def placements_by_rank(self) -> list[tuple[int | None, int]]:
         counts = Counter(chain.from_iterable(self.ranks.values()))
-        return [(rank, counts[rank]) for rank in [*range(1, len(self.problem.weights) + 1), None]]
-
-    @property
-    def fill(self) -> list[Fill]:
-        placed = Counter(seat for schedule in self.roster.values() for seat in enumerate(schedule))
-        return [
-            Fill(
-                facility,
-                [
-                    (placed[term, facility.name], places)
-                    for term, places in enumerate(facility.capacities)
-                ],
-            )
-            for facility in self.problem.facilities
-        ]
+        return [(rank, counts[rank]) for rank in [*range(1, len(self.weights) + 1), None]]

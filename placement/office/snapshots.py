@@ -108,6 +108,15 @@ def describe_changes(batch: Batch, before: solver.Problem, after: solver.Problem
     return changes + [text % {"names": names_of(batch, names)} for text, names in groups if names]
 
 
+def describe_run_changes(first: Run, second: Run) -> list[str]:
+    """As a rule two runs have the same students, who then need not be read."""
+    snapshots = [first.inputs, second.inputs]
+    if first.inputs["students"] == second.inputs["students"]:
+        ruled = {rule[0] for snapshot in snapshots for rule in snapshot["rules"]}
+        snapshots = [each | {"students": [[number, []] for number in ruled]} for each in snapshots]
+    return describe_changes(first.batch, *map(from_snapshot, snapshots))
+
+
 def _facility_changes(before: solver.Problem, after: solver.Problem) -> Iterator[str]:
     old = {facility.name: facility for facility in before.facilities}
     new = {facility.name: facility for facility in after.facilities}

@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 import solver
 from placement.models import Run
 from placement.office.base import audit, changing
+from placement.office.outcomes import ranks_of
 from placement.office.rosters import published_roster
 from placement.office.snapshots import from_snapshot
 from placement.office.wake import wake_solver
@@ -135,6 +136,7 @@ def _solve(run: Run, heartbeat: _Heartbeat) -> dict[str, Any]:
         "score": result.score,
         "bound": result.bound,
         "roster": None if result.roster is None else dict(result.roster),
+        "ranks": ranks_of(problem, result.roster) if result.roster else {},
         "findings": {
             "reasons": result.reasons,
             "repairs": [asdict(repair) for repair in result.repairs],

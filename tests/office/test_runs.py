@@ -8,7 +8,7 @@ import solver
 from placement.models import Mail, Placement, Rule, Run, Term
 from placement.office import batches, rosters, runs, solving, stages, students
 from placement.office.base import Conflict
-from placement.office.outcomes import Outcome
+from placement.office.outcomes import outcome_of
 from placement.office.snapshots import from_snapshot, problem_of, roster_of
 from tests.factories import (
     CHOICES,
@@ -42,7 +42,7 @@ def test_submitters_come_first_and_the_withdrawn_are_left_out(admin, batch):
     assert (run.state, run.score, run.bound) == ("optimal", 9, 9)
     assert run.roster.keys() == {"001", "002"}
     assert run.roster["002"] == CHOICES[0].split()
-    outcome = Outcome(from_snapshot(run.inputs), roster_of(run))
+    outcome = outcome_of(run)
     assert (outcome.lowest_score, outcome.not_submitted, outcome.whole_first_choices) == (9, 1, 1)
 
 

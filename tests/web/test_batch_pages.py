@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 import pytest
 
 from placement.models import Batch, Run, School, Student
-from placement.office import stages
+from placement.office import runs, stages
 from placement.office.catalogue import catalogue_of
-from tests.factories import finished_run, set_places
+from tests.factories import finish, finished_run, set_places
 
 FORM = {
     "name": "Class of 2031",
@@ -133,3 +133,21 @@ def test_a_runs_stages_are_shown_as_they_pass(admin, batch, office):
     )
     office.post(f"{url}cancel/")
     assert office.get(url, headers=polling)["HX-Refresh"] == "true"
+
+
+def test_a_comparison_counts_both_runs_in_the_first_ones_weights(admin, published, office):
+    finish(
+        runs.start_what_if(
+            actor=admin,
+            batch=published,
+            weights=[9, 2, 1],
+            ties="none",
+            extra_places={("Hill", 1): 1},
+        )
+    )
+    page = office.get(f"/batches/{published.pk}/runs/compare/").context
+    assert [outcome.score for _run, outcome in page["sides"]] == [18, 18]
+    assert page["input_changes"] == [
+        "The weights went from 3, 2, 1 to 9, 2, 1.",
+        "Hill in Term 2: places went from 1 to 2.",
+    ]

@@ -16,7 +16,7 @@ from placement.office import rosters, runs, students
 from placement.office.base import Conflict
 from placement.office.catalogue import catalogue_of
 from placement.office.differences import Difference, differences
-from placement.office.outcomes import Outcome
+from placement.office.outcomes import Outcome, fill_of, outcome_of
 from placement.office.snapshots import describe_changes, from_snapshot, problem_of, roster_of
 from placement.web.access import GET, GET_OR_POST, POST, Request, for_administrators
 from placement.web.shortcuts import (
@@ -96,20 +96,21 @@ def detail(request: Request, batch_id: int, number: int) -> HttpResponse:
                 ),
             },
         )
-    outcome = Outcome(from_snapshot(run.inputs), roster_of(run))
+    outcome, problem = outcome_of(run), from_snapshot(run.inputs)
     version = RosterVersion.objects.filter(run=run).first()
     worst_off = sorted(outcome.scores, key=outcome.scores.__getitem__)[:WORST_OFF_SHOWN]
     context |= {
         "outcome": outcome,
+        "fill": fill_of(run),
         "version": version,
-        "blocks": [] if version else rosters.approval_blocks(run, outcome.problem),
+        "blocks": [] if version else rosters.approval_blocks(run, problem),
         "rows": _rows(run, outcome, worst_off),
         "advice": _advice(run),
         "moved": len(_changes(run)) if run.base_version else None,
     }
     if run.kind == Run.Kind.WHAT_IF:
         with suppress(Conflict):
-            context["tried"] = describe_changes(run.batch, problem_of(run.batch), outcome.problem)
+            context["tried"] = describe_changes(run.batch, problem_of(run.batch), problem)
     return render(request, "runs/result.html", context)
 
 
@@ -170,7 +171,7 @@ def proposed_roster(request: Request, batch_id: int, number: int) -> HttpRespons
     run = get_run(batch_id, number)
     if not run.has_roster:
         return redirect(run)
-    outcome = Outcome(from_snapshot(run.inputs), roster_of(run))
+    outcome = outcome_of(run)
     text = searched(request)
     found = students.search(run.batch.students.all(), text).values_list("number", flat=True)
     numbers = [number for number in found if number in outcome.roster]
@@ -188,7 +189,7 @@ def proposed_roster(request: Request, batch_id: int, number: int) -> HttpRespons
 
 def _rows(run: Run, outcome: Outcome, numbers: list[str]) -> list[dict[str, Any]]:
     listed = {student.number: student for student in run.batch.students.filter(number__in=numbers)}
-    unranked = [None] * len(outcome.problem.terms)
+    unranked = [None] * len(outcome.terms)
     return [
         {
             "number": number,

@@ -4,8 +4,9 @@ from django.shortcuts import redirect, render
 from placement.models import Run
 from placement.office import runs
 from placement.office.catalogue import catalogue_of
-from placement.office.differences import gains_and_losses, in_weights_of, outcomes_of
-from placement.office.snapshots import describe_changes
+from placement.office.differences import gains_and_losses, in_weights_of
+from placement.office.outcomes import outcome_of
+from placement.office.snapshots import describe_run_changes
 from placement.web.access import GET, GET_OR_POST, Request, for_administrators
 from placement.web.forms.changes import WhatIfForm
 from placement.web.shortcuts import get_batch, page_of_differences, posted, whole_number
@@ -51,7 +52,7 @@ def compare(request: Request, batch_id: int) -> HttpResponse:
     others = [run for run in known.values() if run != second]
     usual = next((run for run in others if run.kind == Run.Kind.ROSTER), others[0])
     first = known.get(whole_number(request.GET.get("first"))) or usual
-    before, after = outcomes_of(first, second)
+    before, after = outcome_of(first), outcome_of(second)
     changed = gains_and_losses(before, after)
     comparison = {
         "first": first,
@@ -61,8 +62,8 @@ def compare(request: Request, batch_id: int) -> HttpResponse:
             (rank, [count, dict(after.placements_by_rank).get(rank, 0)])
             for rank, count in before.placements_by_rank
         ],
-        "input_changes": describe_changes(batch, before.problem, after.problem),
-        "term_names": after.problem.terms,
+        "input_changes": describe_run_changes(first, second),
+        "term_names": after.terms,
         "gainers": sum(each.gain > 0 for each in changed),
         "losers": sum(each.gain < 0 for each in changed),
         "level": sum(each.gain == 0 for each in changed),
