@@ -23,6 +23,8 @@ from placement.office import (
 )
 from placement.office.catalogue import catalogue_of
 
+RULES = 50
+
 
 def open_batch(
     admin: User, size: int, *, terms: int = 3, submitted: bool = True, **settings: Any
@@ -44,6 +46,8 @@ def open_batch(
         **settings,
     )
     batch = batches.create_batch(actor=admin, plan=plan)
+    batch.seed = 1
+    batch.save(update_fields=["seed"])
     types, periods = {kind.name: kind for kind in batch.types.all()}, list(batch.terms.all())
     edits = []
     for each in problem.facilities:
@@ -75,7 +79,7 @@ def open_batch(
 
 
 def publish_and_replan(admin: User, batch: Batch) -> None:
-    """Leaves two versions, an unapproved run, and rules, swaps and requests for one in twenty."""
+    """Leaves two versions, an unapproved run, some rules, and a swap and request for one in 20."""
     stages.close_batch(actor=admin, batch=batch)
     rosters.approve_run(actor=admin, run=_solved(runs.start_run(actor=admin, batch=batch)))
     term, entries = batch.terms.all()[0], catalogue_of(batch).entries
@@ -88,7 +92,7 @@ def publish_and_replan(admin: User, batch: Batch) -> None:
         )
         swaps.offer_swap(actor=admin, student=student, term=term, wants=other)
         change_requests.ask_for_change(actor=admin, student=student, term=term, reason="Made up.")
-    for placement in placed[1::20]:
+    for placement in placed[1 : 20 * RULES : 20]:
         where = {"facility": placement.offering.facility, "term": term}
         rules.save_rule(actor=admin, student=placement.student, kind="bar", **where)  # type: ignore[arg-type]
     rosters.approve_run(actor=admin, run=_solved(runs.start_replan(actor=admin, batch=batch)))
