@@ -4,7 +4,7 @@ import argparse
 import multiprocessing
 import resource
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import inf
 from statistics import median
 from typing import Any
@@ -24,6 +24,12 @@ def in_own_process(work: Callable[..., Any], *arguments: Any) -> Any:
         return pool.apply(work, arguments)
 
 
+def typical(seconds: Iterable[float]) -> float:
+    """The median, unless some seed went unproven, which a median would hide."""
+    times = list(seconds)
+    return inf if inf in times else median(times)
+
+
 def measure_ours(case: str, seed: int, time_limit: float) -> dict[str, Any] | None:
     problem = cases.load(case, seed)
     results = [
@@ -34,8 +40,8 @@ def measure_ours(case: str, seed: int, time_limit: float) -> dict[str, Any] | No
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "score": results[0].score,
-        "optimum": median(result.seconds_to_optimum or inf for result in results),
-        "with_ties": median(inf if r.unproven_tie_level else r.seconds for r in results),
+        "optimum": typical(result.seconds_to_optimum or inf for result in results),
+        "with_ties": typical(inf if r.unproven_tie_level else r.seconds for r in results),
         "megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10),
         "outcome": lottery.outcome_of(problem, results[0].roster or {}),
         "lottery": lottery.mean_outcome(problem),

@@ -20,8 +20,8 @@ from solver.clock import POLL_INTERVAL, Clock, OutOfTime
 from solver.program import Program
 
 # Its duals are checked here, so GLOP need not hold back an answer that it finds imprecise.
+# It keeps to the primal simplex: on 10,000 students the dual one stalls for some seeds.
 GLOP_PARAMETERS = "change_status_to_imprecise:false"
-DUAL_SIMPLEX = "use_dual_simplex:true perturb_costs_in_dual_simplex:true"
 # By default CP-SAT presolves a MIP in floating point, and cuts its columns off at ten million.
 CP_SAT_PARAMETERS = (
     "num_workers:1 linearization_level:2 catch_sigint_signal:false "
@@ -44,15 +44,12 @@ class Search:
     complete: bool
 
 
-def solve_lp(
-    program: Program, clock: Clock, *, dual_simplex: bool = False
-) -> tuple[Floats, Floats] | None:
+def solve_lp(program: Program, clock: Clock) -> tuple[Floats, Floats] | None:
     """An optimal vertex and its duals, or None if GLOP finds no solution."""
     core = _Core.of(program)
     if core is None:
         return None
-    parameters = f"{GLOP_PARAMETERS} {DUAL_SIMPLEX if dual_simplex else ''}"
-    engine = _run("glop", parameters, core.model(), clock)
+    engine = _run("glop", GLOP_PARAMETERS, core.model(), clock)
     if engine.status() != ortools.SolveStatus.OPTIMAL:
         clock.check()
         return None

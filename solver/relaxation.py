@@ -17,8 +17,6 @@ MARGIN = 0.15
 RADIUS = 0.05
 #: Up to this many, a group's schedules make a faster LP than its arcs do.
 FEW_SCHEDULES = 20
-#: From this many schedules on, and up to three terms, the dual simplex beats the primal.
-MANY_SCHEDULES = 10_000
 
 
 def solve_relaxation(
@@ -64,8 +62,7 @@ def _solve_in_box(
         upper=np.full(2 * network.seats, network.sizes.sum() + 1.0),
         objective=np.append(-prices, prices) - radius,
     )
-    is_long_and_thin = network.terms <= 3 and len(schedules) > MANY_SCHEDULES
-    solved = solve_lp(boxed, clock, dual_simplex=is_long_and_thin)
+    solved = solve_lp(boxed, clock)
     assert solved, "trading seats makes any flow feasible"
     vertex, duals = solved
     traded = vertex[len(master.objective) :].max() > WHOLE
