@@ -2,11 +2,21 @@
 
 import re
 
+from placement.tables.dates import MONTH
 from placement.tables.text import Verbatim, tidy
 
 # Apostrophes count too, so that a text which already looks guarded survives the round trip.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 _STRING_FORMULA = re.compile(r'="((?:[^"]|"")*+)"')
+# Digits, among nothing but signs, exponents and the words of dates and times.
+_VALUE_TO_EXCEL = re.compile(
+    rf"(?=.*\d)(?:[\d\W]|{MONTH}|[ap]m?\b|e)+|true|false|#.*", re.IGNORECASE | re.DOTALL
+)
+
+
+def keep_from_excel(text: str) -> str:
+    """Marks what Excel would turn into a number or a date, such as "007", "1E5" or "Mar 3"."""
+    return Verbatim(text) if _VALUE_TO_EXCEL.fullmatch(text) else text
 
 
 def escape(text: str) -> str:

@@ -12,6 +12,7 @@ from icalendar import Calendar
 from placement.models import Facility, Student
 from placement.office import rules
 from placement.office.exports import inputs, rosters
+from placement.tables.formats import read_sheets
 from placement.tables.handouts.archives import write_zip
 from tests.factories import finished_run, make_batch, publish, set_places, student, submit
 
@@ -49,6 +50,15 @@ def test_the_workbook_has_real_dates_text_ids_and_frozen_headers(published):
         published.seed,
     )
     assert isinstance(summary["Approved at"], datetime)
+
+
+@pytest.mark.parametrize("number", ["007", "1E5", "12345678901234567890", "3-4", "MAR3", "TRUE"])
+def test_the_csv_for_excel_guards_what_excel_would_convert(published, number):
+    Student.objects.filter(number="001").update(number=number)
+    plain, guarded = export(published, "roster.csv"), export(published, "roster-excel.csv")
+    assert f"\n{number},Student 001,Term 1," in plain.decode()
+    assert f'\n"=""{number}""",Student 001,Term 1,' in guarded.decode()
+    assert read_sheets(guarded) == read_sheets(plain)
 
 
 def test_an_old_version_shows_the_capacities_of_its_time(admin, published):

@@ -10,15 +10,15 @@ from placement.models import Facility, Placement, RosterVersion, School, Student
 from placement.office.catalogue import catalogue_of
 from placement.office.exports import Export
 from placement.office.wording import moment
-from placement.tables import write_csv
 from placement.tables.handouts.archives import write_zip
 from placement.tables.handouts.book import Line, Period, RosterBook, Site
 from placement.tables.handouts.calendars import Stay, write_calendar
 from placement.tables.handouts.facility_lists import facility_lists
+from placement.tables.handouts.roster_csv import roster_csv
 from placement.tables.handouts.workbook import roster_workbook
 
 #: The ending of each file that covers the whole roster.
-FORMS = ("roster.xlsx", "roster.csv", "facilities.zip", "calendars.zip")
+FORMS = ("roster.xlsx", "roster.csv", "roster-excel.csv", "facilities.zip", "calendars.zip")
 EVENT_NAMESPACE = uuid.UUID("6d1f1b0e-52c5-4b5e-9f0a-3a5c1f7c9d42")
 
 
@@ -30,8 +30,10 @@ def export_roster(version: RosterVersion, form: str, *, with_ranks: bool) -> Exp
         if form == "facilities.zip":
             pdfs = zip(book.sites, facility_lists(book, book.sites, _footer(version)), strict=True)
             data = write_zip((site.name, ".pdf", pdf) for site, pdf in pdfs)
+        elif form == "roster.xlsx":
+            data = roster_workbook(book)
         else:
-            data = {"roster.xlsx": roster_workbook, "roster.csv": _csv}[form](book)
+            data = roster_csv(book, for_excel=form == "roster-excel.csv")
     return Export(version.batch.name, f"v{version.number}-{form}", data)
 
 
@@ -85,24 +87,6 @@ def _book(
         },
         with_ranks=with_ranks,
     )
-
-
-def _csv(book: RosterBook) -> bytes:
-    types = {site.name: site.type for site in book.sites}
-    header = ["Student", "Name", "Term", "Type", "Facility", "Rank"]
-    width = len(header) if book.with_ranks else len(header) - 1
-    rows = (
-        (
-            line.student,
-            line.name,
-            book.terms[line.term].name,
-            types[line.facility],
-            line.facility,
-            line.rank,
-        )
-        for line in book.lines
-    )
-    return write_csv(header[:width], (row[:width] for row in rows))
 
 
 def _footer(version: RosterVersion) -> str:
