@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -101,12 +102,37 @@ def test_refusals(solve, name):
     assert all(word in run.stderr for word in [f"{name}, row ", *REFUSALS[name]])
 
 
-def test_errors_in_both_files_come_at_once(solve):
-    run = solve(
-        facilities=INPUTS / "facilities-not-a-number.csv", choices=INPUTS / "choices-misspelt.csv"
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("acute,2,1,0", "acute,2,TBC,0", "not a whole number"),
+        ("City General,General acute", "City General,General acte", "as many types as terms"),
+        ("Clinic,Rehabilitation", "Clinic,", "has no type"),
+        ('"St Mary\'s, East Wing"', "St Mary's, East Wing", "quotation marks"),
+        ("Rehabilitation", "Speciality", "as many types as terms"),
+    ],
+)
+def test_errors_in_every_file_come_at_once_and_cause_no_others(solve, tmp_path, old, new, words):
+    facilities, rules = tmp_path / "facilities.csv", tmp_path / "rules.csv"
+    facilities.write_text(CLEAN["facilities"].read_text("utf-8").replace(old, new), "utf-8")
+    rules.write_text("Student,Rule,Facility,Term\n99999,pin,City General,\n00417,bar,City General,")
+    run = solve("--rules", rules, facilities=facilities, choices=INPUTS / "choices-misspelt.csv")
+    first, *middle, last = (line for line in run.stderr.splitlines() if line.startswith("Error"))
+    assert words in first
+    assert {"“Lakside Rehab” is not" in line for line in middle} == {True}
+    assert "“99999” is not one of the students" in last
+
+
+def test_an_ambiguous_date_is_settled_by_a_flag(solve, tmp_path):
+    header, earlier, *rows = (
+        (INPUTS / "choices-form-resubmitted.csv").read_text("utf-8").split("\n")
     )
-    assert "TBC" in run.stderr
-    assert "Lakside" in run.stderr
+    later = re.sub(r"1/1\d/2027", "2/1/2027", "\n".join(rows))
+    choices = tmp_path / "choices.csv"
+    choices.write_text("\n".join([header, earlier.replace("1/9/", "1/2/"), later]), "utf-8")
+    assert "pass --dates" in solve(choices=choices).stderr
+    assert "in row 6, counts" in solve("--dates=month-first", choices=choices).stderr
+    assert "in row 2, counts" in solve("--dates=day-first", choices=choices).stderr
 
 
 def test_the_summary(solve):

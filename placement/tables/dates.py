@@ -41,6 +41,10 @@ def moment(text: str, *, day_first: bool) -> datetime | None:
     return None
 
 
+def is_moment(text: str) -> bool:
+    return any(moment(text, day_first=order) for order in (True, False))
+
+
 def possible_orders(texts: Iterable[str], day_first: bool | None) -> list[bool]:
     """The values of ``day_first`` that fit a column best. One 13/01/2027 settles them all."""
     if day_first is not None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 from rapidfuzz import fuzz, process
 
@@ -11,7 +12,8 @@ from placement.tables.limits import MAX_SUGGESTIONS
 from placement.tables.reading import NameKind
 from placement.tables.table import Table
 from placement.tables.terms import Terms
-from placement.tables.text import Verbatim, fold, quote
+from placement.tables.text import Verbatim, fold, quote, words
+from solver import Facility
 
 
 class SkipRow(Exception):
@@ -86,6 +88,9 @@ class Names:
     def resolve(self, line: Line, column: int | None, text: str | None = None) -> str | None:
         """The name in a cell, or None after reporting an error. Raises SkipRow."""
         text = line.cell(column) if text is None else text
+        if not text:
+            self.table.error(self._missing_message(), line, column)
+            return None
         matches = self.matches(text if text in self._exact else self.meant(text))
         if len(matches) == 1:
             return matches[0]
@@ -95,11 +100,19 @@ class Names:
         message = _("%(value)s could be any of %(names)s.") if matches else self._unknown_message()
         message %= {"value": quote(text), "names": quote(*matches[:10])}
         self.table.error(message, line, column, nearest=nearest)
-        self.table.note_unknown(self.kind, text, nearest)
+        self.table.note_unknown(line, self.kind, text, nearest)
         return None
 
     def nearest(self, text: str) -> str:
         return self._suggestions.nearest(text)
+
+    def _missing_message(self) -> str:
+        return {
+            "facility": _("The facility is missing."),
+            "student": _("The student is missing."),
+            "term": _("The term is missing."),
+            "type": _("The type is missing."),
+        }[self.kind]
 
     def _unknown_message(self) -> str:
         return {
@@ -120,3 +133,31 @@ class TermNames(Names):
             return matches
         term = None if self.is_open else self._terms.find(text)
         return [term] if term else []
+
+
+class FacilityNames(Names):
+    """Also as a form's menu labels them, "Lakeside (Rehab)", and with other punctuation."""
+
+    def __init__(self, table: Table, facilities: Sequence[Facility]) -> None:
+        super().__init__(table, "facility", [facility.name for facility in facilities])
+        self._by_words: defaultdict[str, list[str]] = defaultdict(list)
+        for each in facilities:
+            labels = (each.name, f"{each.name} {each.type}", f"{each.type} {each.name}")
+            for key in set(map(words, labels)) - {""}:
+                self._by_words[key].append(each.name)
+        self._by_label = cache(lambda text: self._by_words.get(words(text), []))
+        self._reported: set[str] = set()
+
+    def matches(self, text: str) -> Sequence[str]:
+        # A question mark is someone's doubt, or a letter that an old program could not write.
+        return super().matches(text) or ([] if "?" in text else self._by_label(text))
+
+    def resolve(self, line: Line, column: int | None, text: str | None = None) -> str | None:
+        text = line.cell(column) if text is None else text
+        name = super().resolve(line, column, text)
+        if name and name != text and text not in self._reported:
+            self._reported.add(text)
+            if not (self.is_stated(text) or super().matches(text)):
+                message = _("%(value)s is taken as %(name)s, here and below.")
+                self.table.warn(message % {"value": quote(text), "name": quote(name)}, line, column)
+        return name

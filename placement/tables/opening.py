@@ -18,7 +18,7 @@ _MAX_SHEETS_SEARCHED = 50
 
 
 def open_table(source: Source, layout: Layout, hints: Hints | None) -> Table:
-    """The table, ready for its rows to be read unless it already has errors."""
+    """The table, ready for its rows to be read if it ``is_understood``."""
     table = Table(source.name, hints)
     try:
         sheet, header = _choose_sheet(
@@ -96,6 +96,7 @@ def _split_at_header(table: Table, sheet: Sheet, header: Header, layout: Layout)
             is_merged = any(text and text == line.cell(c) for c, text in enumerate(header.texts))
             may_be_data = as_wide and not (is_qualtrics or is_merged)
             table.skip(line, _("It is above the header."), warn=may_be_data)
+            table.title = line if len(line.filled) == 1 else None
         elif line.number <= header.last_row:
             continue
         elif (
@@ -131,6 +132,7 @@ def _refuse_spilt_cells(table: Table, width: int) -> None:
         for column in range(width, len(line.cells)):
             if line.cells[column] and column not in table.hints.columns:
                 table.error(message % {"value": quote(line.cells[column])}, line, column)
+                table.spilt[line.number] = len(line.cells) - width
                 break
 
 

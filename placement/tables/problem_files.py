@@ -1,15 +1,17 @@
 """A whole problem from its two or three files."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from placement.tables.hints import Hints
 from placement.tables.i18n import _
 from placement.tables.readers.choices import read_choices
 from placement.tables.readers.facilities import read_facilities
 from placement.tables.readers.rules import read_rules
 from placement.tables.reading import Reading, Remark, Source
 from placement.tables.rows import FacilityRow, RuleRow
-from placement.tables.text import quote
-from solver import Problem, Student
+from placement.tables.text import fold, quote
+from solver import Facility, Problem, Student
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,35 +28,49 @@ def read_problem(
     rules: Source | None = None,
     *,
     weights: tuple[int, ...] = (3, 2, 1),
+    day_first: bool | None = None,
 ) -> ProblemReading:
     """The students are those of the choices file. Raises InvalidProblem for bad weights."""
-    offered = read_facilities(facilities)
-    errors = offered.errors or _too_few_types(facilities, offered)
-    # The other files are judged against the facilities. A bad number does not hinder that,
-    # but any other error would come back as a false one for each student.
-    if any(error.code != "number" for error in errors):
-        return ProblemReading(None, errors, offered.warnings)
+    hints = Hints(day_first=day_first)
+    offered = read_facilities(facilities, hints=hints)
+    if not (offered.terms and (offered.rows or offered.unsettled)):
+        # The other files are judged against the terms and the facilities.
+        return ProblemReading(None, offered.errors, offered.warnings)
 
-    terms, places = offered.terms, tuple(row.facility for row in offered.rows)
-    chosen = read_choices(choices, terms=terms, facilities=places, choice_count=len(weights))
+    too_few_types = _too_few_types(facilities, offered)
+    doubted = [row.name for row in offered.rows] if too_few_types else offered.unsettled
+    terms, places = offered.terms, _with_stand_ins(offered, doubted)
+    chosen = read_choices(
+        choices, terms=terms, facilities=places, choice_count=len(weights), hints=hints
+    )
     ruled: Reading[RuleRow] = Reading()
     if rules:
-        ids = None if chosen.errors else [row.student for row in chosen.rows]
-        ruled = read_rules(rules, terms=terms, facilities=places, students=ids)
+        ids = [*(row.student for row in chosen.rows), *chosen.unsettled]
+        known = None if chosen.errors and not ids else ids
+        ruled = read_rules(rules, terms=terms, facilities=places, students=known)
 
     # With a capacity unread, a warning that the facility is closed would mislead.
-    warnings = offered.warnings + (() if errors else chosen.warnings) + ruled.warnings
-    errors += chosen.errors + ruled.errors
-    if errors:
+    warnings = offered.warnings + (() if offered.errors else chosen.warnings) + ruled.warnings
+    if errors := offered.errors + too_few_types + chosen.errors + ruled.errors:
         return ProblemReading(None, errors, warnings)
     students = tuple(Student(row.student, row.choices) for row in chosen.rows)
     problem = Problem(terms, places, students, tuple(row.rule for row in ruled.rows), weights)
     return ProblemReading(problem, (), warnings)
 
 
+def _with_stand_ins(offered: Reading[FacilityRow], doubted: Sequence[str]) -> tuple[Facility, ...]:
+    """Each doubted facility gets a type of its own, so no choice is blamed for its row's error."""
+    places = {row.name: row.facility for row in offered.rows}
+    spellings = {fold(name): name for name in places}
+    for text in doubted:
+        name = text if text in places else spellings.setdefault(fold(text), text)
+        places[name] = Facility(name, f"{name}?", (1,) * len(offered.terms))
+    return tuple(places.values())
+
+
 def _too_few_types(source: Source, offered: Reading[FacilityRow]) -> tuple[Remark, ...]:
     types = dict.fromkeys(row.type for row in offered.rows)
-    if len(types) >= len(offered.terms):
+    if offered.unsettled or len(types) >= len(offered.terms):
         return ()
     text = _(
         "There must be as many types as terms. The types are %(types)s; the terms are %(terms)s."

@@ -100,6 +100,8 @@ class Reading(Generic[Row]):
     columns: tuple[Column, ...] = ()
     roles: tuple[Role, ...] = ()
     unknown_names: tuple[UnknownName, ...] = ()
+    #: The facilities or students whose rows have errors. Another file may rightly name them.
+    unsettled: tuple[str, ...] = ()
 
     @property
     def needs_date_order(self) -> bool:

@@ -11,6 +11,7 @@ from placement.tables.text import Verbatim, quote, words
 from placement.tables.values import is_mangled, is_total, student_id
 
 _SPACES_IN_A_NAME = 2
+_CANVAS_MARKS_ROW = "points possible"
 
 
 class StudentIds(Names):
@@ -40,9 +41,6 @@ class StudentIds(Names):
         """The student in a cell, or None after reporting an error. Raises SkipRow."""
         cell = line.cell(column)
         text = cell if cell in self._exact else student_id(cell)
-        if not text:
-            self.table.error(_("The student is missing."), line, column)
-            return None
         if is_mangled(text) and not self.matches(text):
             message = _("%(value)s is not an id: a spreadsheet has changed it. Keep ids as text.")
             self.table.error(message % {"value": quote(text)}, line, column)
@@ -93,6 +91,8 @@ def drop_totals_and_notes(table: Table, ids: StudentIds, data_columns: Iterable[
         text = line.cell(column)
         if isinstance(text, Verbatim) or ids.matches(text):
             kept.append(line)
+        elif not text and words(line.filled[0]) == _CANVAS_MARKS_ROW:
+            table.skip(line, _("It is another header."))
         elif is_total(text or line.filled[0]):
             table.skip(line, _("It is a total."), warn=has_data(line))
         elif is_total(line.filled[0]) and not has_data(line):

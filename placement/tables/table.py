@@ -40,10 +40,12 @@ class Remarks:
         nearest: str = "",
         code: Code = "",
     ) -> None:
+        table = self.table
+        if line is not None and line.number in table.spilt:
+            return
         self.count += 1
         if self.count > MAX_REMARKS:
             return
-        table = self.table
         remark = Remark(file=table.file, sheet=table.sheet, text=text, nearest=nearest, code=code)
         if line is not None:
             remark = replace(remark, row=line.number, value=str(line.cell(column)))
@@ -73,10 +75,19 @@ class Table:
         self.offered_roles: list[Role] = []
         #: The rows under the header.
         self.lines: list[Line] = []
+        #: A row of one cell just above the header.
+        self.title: Line | None = None
+        #: Rows with too many cells, and by how many. One error stands for each.
+        self.spilt: dict[int, int] = {}
         self.error = Remarks(table=self)
         self.warn = Remarks(table=self)
         self._skipped: list[Skipped] = []
         self._unknown: Counter[tuple[NameKind, str, str]] = Counter()
+
+    @property
+    def is_understood(self) -> bool:
+        """Before the rows are read: whether the sheet, the header and the columns are settled."""
+        return self.error.count == len(self.spilt)
 
     def column(self, role: str) -> int | None:
         return self.roles.index(role) if role in self.roles else None
@@ -102,13 +113,22 @@ class Table:
         if warn:
             self.warn(_("Skipped: %(why)s") % {"why": why}, line)
 
-    def note_unknown(self, kind: NameKind, name: str, nearest: str) -> None:
-        self._unknown[kind, str(name), nearest] += 1
+    def read_title_as_a_row(self) -> None:
+        if title := self.title:
+            self.lines.insert(0, title)
+            self._skipped = [each for each in self._skipped if each.row != title.number]
 
-    def reading(self, rows: Iterable[Row] = (), terms: Iterable[str] = ()) -> Reading[Row]:
+    def note_unknown(self, line: Line, kind: NameKind, name: str, nearest: str) -> None:
+        if line.number not in self.spilt:
+            self._unknown[kind, str(name), nearest] += 1
+
+    def reading(
+        self, rows: Iterable[Row] = (), terms: Iterable[str] = (), unsettled: Iterable[str] = ()
+    ) -> Reading[Row]:
         return Reading(
             rows=tuple(rows),
             terms=tuple(terms),
+            unsettled=tuple(unsettled),
             errors=self.error.in_row_order(),
             warnings=self.warn.in_row_order(),
             skipped=tuple(sorted(self._skipped, key=lambda skipped: skipped.row)),

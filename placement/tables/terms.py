@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import pairwise, product
+from typing import TypeVar
 
 from placement.tables.dates import MONTH, MONTHS, moment, possible_orders
 from placement.tables.text import Verbatim, fold, words
 from placement.tables.values import CHOICE_WORD, numbered_words
+
+Found = TypeVar("Found")
 
 TERM_WORD = r"(?:term|block|bloc|rotation|period|periode|semester|trimester|trimestre|session)"
 _SEASONS = {"autumn": 0, "fall": 0, "winter": 1, "spring": 2, "summer": 3}
@@ -17,6 +20,8 @@ _TERM_LIKE = re.compile(
     r"|^(?:[a-z] )?\d[\d ]*$"
 )
 _TERM_THEN_NUMBER = re.compile(rf"\b(?:{TERM_WORD}|t) 0?(\d+|[a-z])\b")
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+_TERM_THEN_ROMAN = re.compile(rf"\b{TERM_WORD} ({'|'.join(_ROMAN)})\b")
 _ORDINAL_THEN_TERM = re.compile(rf"\b(\d+) th {TERM_WORD}\b")
 _BARE_NUMBER = re.compile(r"0?(\d\d?|[a-z])(?: th| 0)?")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\n.*", re.DOTALL)
@@ -24,8 +29,10 @@ _RANK_PATTERNS = (
     re.compile(rf"\b(\d\d?) th (?:\w+ )?{CHOICE_WORD}\b"),
     re.compile(rf"\b{CHOICE_WORD} (?:# |no |number )?(\d\d?)\b"),
     re.compile(rf"\b(\d\d?) (?:th|{CHOICE_WORD})\b"),
-    re.compile(r"^(?:\| )?[cp] (\d\d?)(?: \|)?$"),
+    re.compile(r"^(?:\| )?[cp#] (\d\d?)(?: \|)?$"),
 )
+_LETTERED_CHOICE = re.compile(rf"\b{CHOICE_WORD} ([a-j])(?: \||$)")
+_TOP_CHOICE = re.compile(rf"\btop {CHOICE_WORD}\b")
 
 
 class Terms:
@@ -51,22 +58,43 @@ class Terms:
         """If so, a plain "Student" beside a verbatim one is not the term of that name."""
         return sum(map(self.is_verbatim, headers)) == len(self.names)
 
+    def find_within(self, header: str) -> str | None:
+        """The term that a question is about, as in "Where would you like to be in Term 2?"."""
+        found = _longest({(length, name) for length, name, _rest in self._mentions(header)})
+        return self.find(header) or found
+
     def find_with_rank(self, header: str) -> tuple[int, str] | None:
         """The choice and term of a survey question, such as "Your 1st choice [Term 2]"."""
-        text = _canonical(header)
         readings = {
-            (len(spelling), rank, name)
-            for name, spellings in self._spellings.items()
-            for spelling in spellings
-            for match in re.finditer(rf"(?<!\S){re.escape(spelling)}(?!\S)", text)
-            for rank in _ranks(f"{text[: match.start()]}|{text[match.end() :]}")
+            (length, (rank, name))
+            for length, name, rest in self._mentions(header)
+            for rank in _ranks(rest)
         }
         if not readings and len(self.names) == 1:
-            readings = {(0, rank, self.names[0]) for rank in _ranks(text)}
-        # "Late autumn" also holds "autumn", so the longest spelling counts.
-        longest = max((length for length, _rank, _name in readings), default=0)
-        found = {(rank, name) for length, rank, name in readings if length == longest}
-        return found.pop() if len(found) == 1 else None
+            readings = {(0, (rank, self.names[0])) for rank in _ranks(_canonical(header))}
+        return _longest(readings)
+
+    def _mentions(self, header: str) -> Iterator[tuple[int, str, str]]:
+        """For each spelling of a term in the header: its length, the term, and the other words."""
+        texts = {canonical := _canonical(header), _without_roman(canonical)}
+        for name, spellings in self._spellings.items():
+            for text, spelling in product(texts, spellings):
+                for match in re.finditer(rf"(?<!\S){re.escape(spelling)}(?!\S)", text):
+                    yield len(spelling), name, f"{text[: match.start()]}|{text[match.end() :]}"
+
+
+def _longest(readings: set[tuple[int, Found]]) -> Found | None:
+    """The one reading by the longest spelling, since "Late autumn" also holds "autumn"."""
+    longest = max((length for length, _found in readings), default=0)
+    best = [found for length, found in readings if length == longest]
+    return best[0] if len(best) == 1 else None
+
+
+def rank_asked_for(header: str) -> int | None:
+    """The choice that a question with no term in it is about, such as "Your second choice"."""
+    text = _canonical(header)
+    ranks = _ranks(text) if re.search(rf"\b{CHOICE_WORD}\b|^\d+ th$", text) else set()
+    return ranks.pop() if len(ranks) == 1 else None
 
 
 def looks_like_term(header: str) -> bool:
@@ -97,6 +125,11 @@ def _canonical(text: str) -> str:
     return _TERM_THEN_NUMBER.sub(r"term \1", text)
 
 
+def _without_roman(text: str) -> str:
+    """Only ever one more spelling, since "Block I" may also be the one after "Block H"."""
+    return _TERM_THEN_ROMAN.sub(lambda found: f"term {_ROMAN.index(found[1]) + 1}", text)
+
+
 def _spellings(text: str) -> list[str]:
     """Keys for the text, from the strictest to the loosest."""
     keys = [f"={fold(text)}"]
@@ -105,6 +138,7 @@ def _spellings(text: str) -> list[str]:
     for key in (_canonical(text), _canonical(_BRACKETED.sub(" ", text[:500]))):
         bare = _BARE_NUMBER.fullmatch(key)
         keys += [key, f"term {bare[1]}" if bare else re.sub(rf" {TERM_WORD}$", "", key)]
+    keys.append(_without_roman(key))
     return [key for key in dict.fromkeys(keys) if key]
 
 
@@ -112,7 +146,8 @@ def _ranks(text: str) -> set[int]:
     for pattern in _RANK_PATTERNS:
         if ranks := {int(digits) for digits in pattern.findall(text)} - {0}:
             return ranks
-    return set()
+    lettered = {ord(letter) - ord("a") + 1 for letter in _LETTERED_CHOICE.findall(text)}
+    return lettered or ({1} if _TOP_CHOICE.search(text) else set())
 
 
 def _file_order(listings: list[Sequence[str]]) -> list[str]:

@@ -17,7 +17,7 @@ _HOLDER = "student|matric|matriculation|registration|reg|roll|candidate|enroll?m
 STUDENT = (
     rf"(?:.* )?(?:{_HOLDER}|admission|learner)s? ?(?:id|no|nr|num|number|#|code|identifier)(?: .*)?"
     r"|matric(?:ulation|ule|ula)?|matrikel ?(?:nr|nummer)|(?:numero|no?) d?etudiant",
-    r"sis (?:user )?id",
+    r"sis (?:user )?id|stud (?:id|no)|student ref(?:erence)?|(?:banner|campus|school) id|uin",
     r"students?|etudiant|estudiante|candidate|learner",
     r"(?:.* your )?(?:id|identity|index) (?:no|number)|.*your id|sid|uid|user ?id|user ?name",
     r"id|identifier|number",
@@ -30,7 +30,7 @@ STUDENT_NAME = (
 FIRST_NAME = (r"(?:student )?(?:first|given|fore|christian) ?names?(?: s)?|first|prenom|vorname",)
 LAST_NAME = (r"(?:student )?(?:last|family|sur) ?name|last|nom(?: de famille)?|nachname",)
 EMAIL = (
-    r"(?:university|school|student|institutional) e ?mail(?: address)?",
+    r"(?:university|uni|college|campus|school|students?|institutional) e ?mail(?: address)?",
     r"(?:your )?e ?mail(?: address| id)?|mail|courriel",
     r"(?:personal|contact|primary) e ?mail(?: address)?",
 )
@@ -44,12 +44,14 @@ FACILITY = (
     rf"(?:name of |placement |clinical |training |teaching )?(?:{_PLACE})s?(?: ?name)?",
     rf"(?:facility|{_PLACE})(?: or)? (?:facility|{_PLACE})(?: name)?",
     r"name|placement|practice|organi[sz]ation|nom",
-    r"location",
+    r"(?:placement |clinical |training )?location",
+    r"host|venue|unit|trust",
 )
 TYPE = (
     rf"(?:(?:facility|rotation|placement|{_PLACE}) ?)?types?|type of \w+",
     r"category|kind|speciali?ty|discipline|clerkship|categorie|typ|tipo",
     r"rotation|service|department",
+    r"\w+ (?:type|category|speciali?ty)|(?:speciali?ty|clinical) area|setting|group",
 )
 TERM = (rf"(?!rotation){TERM_WORD}s?(?: name| no| number)?", r"rotation|when|start(?: date)?|month")
 CAPACITY_WORD = r"(?:capacity|capacities|places|seats|slots|spaces|spots|quota|maximum|max)"
@@ -76,12 +78,12 @@ NOT_A_TERM = re.compile(
 
 RANK = (
     rf"{CHOICE_WORD}(?: no| number| #| rank| order)?|ranking|rang",
-    r"order",
+    rf"order|which {CHOICE_WORD}(?: is this)?",
 )
 SUBMITTED = (
     r"completion time|recorded date|(?:date |time )?submitted(?: at| on| date)?"
     r"|submi(?:ssion|t) (?:date|time)",
-    r"time ?stamp|horodateur|zeitstempel|marca temporal",
+    r"time ?stamp|horodateur|zeitstempel|marca temporal|carimbo de data hora",
     r"end (?:date|time)",
     r"date(?: time)?|time",
 )

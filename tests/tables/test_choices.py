@@ -2,7 +2,8 @@ import pytest
 
 from placement.tables import Hints
 from placement.tables.limits import MAX_REMARKS
-from tests.tables.support import LAKE_FIRST, NORTH_FIRST, choices, choices_in, only
+from solver import Facility
+from tests.tables.support import FACILITIES, LAKE_FIRST, NORTH_FIRST, choices, choices_in, only
 
 HEADER = "Student,Rank,Term 1,Term 2\n"
 NORTH, LAKE = ",".join(NORTH_FIRST), ",".join(LAKE_FIRST)
@@ -26,6 +27,15 @@ SHAPES = {
     f"1,1/9/27 9:00,1/9/27 9:05,a@x.edu,A,007,{BOTH},Near home\n",
     "a header of two rows": "Student ID,First choice,,Second choice,\n"
     f",Term 1,Term 2,Term 1,Term 2\n007,{BOTH}\n",
+    "Qualtrics, with an “Other” box and shuffled options": f"Student,{QUESTIONS},"
+    f"Choice 1 [Term 1] - Other - Text,Choice 1 [Term 1] - Display Order\n007,{BOTH},,2|1\n",
+    "lettered choices": "Student,Schedule A - Term I,Schedule A - Term II,Schedule B - Term I,"
+    f"Schedule B - Term II\n007,{BOTH}\n",
+    "a top choice": f"Student,{QUESTIONS.replace('Choice 1', 'Top choice')}\n007,{BOTH}\n",
+    "a row for each choice and term": "Student,Rank,Term,Site\n007,1,Term 2,Lakeside\n"
+    ",,Term 1,Hôpital Nord\n,2,Term 1,Lakeside\n007,2,Block 2,City General\n",
+    "a row for each term": "Student,Term,1st choice,2nd choice\n"
+    "007,Term 1,Hôpital Nord,Lakeside\n007,Term 2,Lakeside,City General\n",
 }
 
 
@@ -41,6 +51,89 @@ def test_survey_questions_with_other_terms(terms):
     questions = ",".join(f"Choice {rank} - {term}" for rank in (1, 2) for term in terms)
     reading = choices(f"Student,{questions}\nS,{BOTH}\n", terms=terms)
     assert choices_in(reading) == {"S": (NORTH_FIRST, LAKE_FIRST)}
+
+
+@pytest.mark.parametrize(
+    "questions",
+    [
+        "Term 1,Term 2,Term 1,Term 2",
+        "Term 1,Term 2,Term 12,Term 22",
+        "Term 1,Term 2,Term 12,Term 23",
+        "Term 1,Term 2,Term 1.1,Term 2.1",
+        "Pick one [Term 1],Pick one [Term 2],Pick one [Term 1] (2),Pick one [Term 2] (2)",
+    ],
+)
+def test_repeated_questions_are_the_choices_in_order_and_the_user_is_told(questions):
+    reading = choices(f"Student,{questions}\nS,{BOTH}\n")
+    assert choices_in(reading) == {"S": (NORTH_FIRST, LAKE_FIRST)}
+    assert "no header names a choice" in only(reading.warnings).text
+
+
+def test_the_twelfth_term_is_told_from_a_repeat_of_the_first():
+    terms = [f"Term {n}" for n in range(1, 13)]
+    sites = [Facility(f"Site {n}", f"Type {n}", (1,) * 12) for n in range(12)]
+    names = tuple(site.name for site in sites)
+    header = ["Student", *terms, *(f"{term}2" for term in terms)]
+    content = f"{','.join(header)}\n{','.join(['S', *names, *names[::-1]])}"
+    assert choices_in(choices(content, terms=terms, facilities=sites)) == {
+        "S": (names, names[::-1])
+    }
+
+
+@pytest.mark.parametrize(
+    "questions",
+    ["Term 1,Term 2,Term 1,Notes", "Want in Term 1,Want in Term 2,Avoid Term 1,Avoid Term 2"],
+)
+def test_questions_that_are_not_plain_repeats_are_not_guessed_at(questions):
+    assert "no column for “Rank”" in choices(f"Student,{questions}\nS,{BOTH}\n").errors[0].text
+
+
+@pytest.mark.parametrize("pattern", ["{};{};", "{} / {}", "{}\n{}", "{}, {}"])
+def test_a_cell_may_list_a_whole_schedule(pattern):
+    east = Facility("St Mary's, East/West", "Acute", (1, 1))
+    first, second = pattern.format(*NORTH_FIRST), pattern.format("Lakeside", east.name)
+    content = f'Student,First choice,Second choice\nS,"{first}","{second}"\n'
+    reading = choices(content, facilities=[*FACILITIES, east])
+    assert choices_in(reading) == {"S": (NORTH_FIRST, ("Lakeside", east.name))}
+    assert "“Term 1”, “Term 2” in that order" in only(reading.warnings).text
+
+
+@pytest.mark.parametrize(
+    ("content", "row", "words"),
+    [
+        ("Student,First choice\nS,Lakeside", 2, "each of the 2 terms"),
+        ("Student,First choice\nS,Lakside;City General", 2, "“Lakside” is not one"),
+        ("Student,Term,Choice 1\nS,Term 1,Lakeside", 2, "no facility for “Term 2”"),
+        ("Student,Term,Choice 1\nS,Term 1,Lakeside\nS,Trem 2,City General", 3, "one of the terms"),
+        ("Student,Rank,Term,Site\nS,1,T1,Lakeside\nS,1,T1,City General", 3, "another choice 1"),
+        (
+            "Student,Rank,Term,Site\nS,1,T1,Lakeside\n,,T2,City General\nR,,T1,Lakeside",
+            4,
+            "rank is",
+        ),
+    ],
+)
+def test_errors_in_the_other_shapes(content, row, words):
+    error = only(choices(content).errors)
+    assert (error.row, words in error.text) == (row, True)
+
+
+@pytest.mark.parametrize("label", ["Lakeside (Rehab)", "Rehab: Lakeside", "Lakeside."])
+def test_a_label_is_taken_for_its_facility_with_one_warning(label):
+    reading = choices(f"{HEADER}A,1,{label},City General\nB,1,{label},City General", choice_count=1)
+    assert choices_in(reading) == {"A": (LAKE_FIRST,), "B": (LAKE_FIRST,)}
+    assert "taken as “Lakeside”" in only(reading.warnings).text
+
+
+@pytest.mark.parametrize("label", ["Lakeside (Acute)", "Lakeside?"])
+def test_a_label_with_the_wrong_type_or_a_doubt_is_refused(label):
+    assert only(choices(f"{HEADER}A,1,{label},City General").errors).nearest == "Lakeside"
+
+
+def test_a_row_with_too_many_cells_gets_one_error_and_hides_no_other():
+    reading = choices(f"{HEADER}A,1,City, General,Lakeside\nA,2,{LAKE}\nB,1,Lakside,City General")
+    assert [error.row for error in reading.errors] == [2, 4]
+    assert only(reading.unknown_names).name == "Lakside"
 
 
 def test_a_student_alone_did_not_submit():
@@ -149,8 +242,12 @@ def test_a_student_who_never_finished_has_no_choices():
     assert choices_in(reading) == {"A": (NORTH_FIRST, LAKE_FIRST), "B": ()}
 
 
-def test_the_response_number_of_microsoft_forms_is_not_a_student():
-    reading = choices(f"ID,Start time,Completion time,Email,{QUESTIONS}\n1,,,a@x.edu,{BOTH}\n")
+@pytest.mark.parametrize(
+    ("times", "values"),
+    [("Start time,Completion time", ","), ("Début,Fin", "9/1/27 9:00,9/1/27 9:05")],
+)
+def test_the_response_number_of_microsoft_forms_is_not_a_student(times, values):
+    reading = choices(f"ID,{times},Email,{QUESTIONS}\n1,{values},a@x.edu,{BOTH}\n")
     assert list(choices_in(reading)) == ["a@x.edu"]
     assert only(reading.warnings).column == "D (Email)"
 

@@ -18,7 +18,7 @@ def students_in(reading):
     [
         "Student ID,Name,Email\n007,Zoë Lee,z@x.edu",
         "No.,Student ID,Name,Email\n1,007,Zoë Lee,z@x.edu\nTotal,1,,",
-        "Student,ID,SIS User ID,Email\nZoë Lee,912,007,z@x.edu",
+        "Student,ID,SIS User ID,Email\n  Points Possible,,,\nZoë Lee,912,007,z@x.edu",
         "Students\n\nNo.;Surname;Forename;Matric no.;E-mail address\n1;Lee;Zoë;007;z@x.edu",
         "ID\tStudent\tEmail\n007\tZoë  Lee\tZoë <z@x.edu>\nTotal: 1",
         "StudentNumber,Name,Surname,Personal email,University email\n007,Zoë,Lee,a@b.c,z@x.edu",
@@ -55,3 +55,9 @@ def test_all_problems_are_reported_at_once():
 
 def test_a_misspelt_header_is_suggested():
     assert only(read("Studnet ID,Name\n1,A\n").errors).nearest == "Studnet ID"
+
+
+def test_addresses_under_an_unknown_header_are_pointed_out_and_not_taken():
+    reading = read("ID,Name,Tutor\n1,A,t@x.edu\n")
+    assert students_in(reading) == [("1", "A", "")]
+    assert only(reading.warnings).column == "C (Tutor)"

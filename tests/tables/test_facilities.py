@@ -32,6 +32,16 @@ Rehab,,
 Lakeside,5,1
 Grand total,8,7
 """,
+    "a table for each type": """\
+Acute
+Training location,Term 1,Term 2
+Hôpital Nord,3 places,2 places
+City General,closed,4 places
+
+Rehab
+Training location,Term 1,Term 2
+Lakeside,5 places,1 place
+""",
     "a header of two rows": """\
 Facility,Type,Places,
 ,,Term 1,Term 2

@@ -101,18 +101,26 @@ HEADERS = [
     "Facility,Type,Term,Capacity,Minimum",
     "Student,Rank,Term 1,Term 2,Finished",
     "Timestamp,Student,Finished,Choice 1 Term 1,Choice 1 Term 2",
+    "Student,Term 1,Term 2,Term 12,Term 22",
+    "Student,Rank,Term,Facility,Finished",
+    "Student,Term,Choice 1,Choice 2,Notes",
+    "ID,Timestamp,Choice 1,Choice 2,Email",
     "Student,Rule,Facility,Term,Reason",
     "ID,Name,Surname,Email,Notes",
     "",
 ]
-cells = st.sampled_from(["", "", "1", "2", "²", "Lakeside", "True"]) | names
+cells = (
+    st.sampled_from(["", "", "1", "2", "²", "Lakeside", "Lakeside;City General", ";", "True"])
+    | names
+)
 tables = st.builds(
     lambda header, rows: "\n".join([header, *map(",".join, rows)]).encode(),
     st.sampled_from(HEADERS),
-    st.lists(st.lists(cells, max_size=5), max_size=6),
+    st.lists(st.lists(cells, max_size=6), max_size=6),
 )
 ROLES = ["", "name", "type", "term", "capacity", "minimum", "student", "rank", "term:Term 1"]
 ROLES += ["capacity:Term 1", "minimum:Term 2", "choice:1:Term 1", "choice:2:Term 2", "facility"]
+ROLES += ["choice:1", "choice:2"]
 hints = st.none() | st.builds(
     Hints,
     header_row=st.none() | st.integers(-1, 3),
@@ -124,7 +132,7 @@ hints = st.none() | st.builds(
 )
 
 
-@settings(seeded, max_examples=200)
+@settings(seeded, max_examples=300)
 @given(tables | st.binary(max_size=40), hints)
 def test_any_file_gives_rows_or_an_error(data, hints):
     file, ids = source(data), ["1", "007"]
@@ -139,3 +147,10 @@ def test_any_file_gives_rows_or_an_error(data, hints):
         assert all(str(error).startswith("file") for error in reading.errors)
     rules = read_rules(file, terms=TERMS, facilities=FACILITIES, students=ids, hints=hints)
     assert all(row.rule.student in ids for row in rules.rows)
+
+
+@seeded
+@given(tables, tables, st.none() | tables)
+def test_any_files_give_a_problem_or_an_error(facilities, chosen, rules):
+    reading = read_problem(source(facilities), source(chosen), rules and source(rules))
+    assert (reading.problem is None) == bool(reading.errors)

@@ -47,6 +47,11 @@ STAGES = {
     Stage.TIES: "Settling ties",
     Stage.CHECK: "Checking the roster",
 }
+DAY_FIRST = {"day-first": True, "month-first": False}
+REMEDIES = {
+    "too_many_choices": " Pass --weights with one weight for each choice, like 5,4,3,2,1.",
+    "date_order": " To say which, pass --dates day-first or --dates month-first.",
+}
 CLEAR_LINE = "\r\x1b[K"
 
 
@@ -105,6 +110,11 @@ class Command(BaseCommand):
             help="save the roster as CSV, or as a workbook if FILE ends in .xlsx",
         )
         add("--report", type=Path, metavar="FILE", help="save the result as JSON")
+        add(
+            "--dates",
+            choices=DAY_FIRST,
+            help="whether 01/02/2027 has the day or the month first, where a file leaves it open",
+        )
         more = parser.add_mutually_exclusive_group().add_argument
         more("--extra-seats", action="store_true", help="also find the seats that would gain most")
         more("--replan", type=Path, metavar="ROSTER", help="move the fewest students from ROSTER")
@@ -134,7 +144,7 @@ class Command(BaseCommand):
         if options["begun"] and not options["replan"]:
             self.stop(Exit.BAD_INPUT, "--begun goes with --replan.")
         self.check_outputs(out, report_path, [*inputs, *filter(None, [options["replan"]])])
-        problem, warnings = self.read(inputs, options["weights"])
+        problem, warnings = self.read(inputs, options["weights"], DAY_FIRST.get(options["dates"]))
         published = options["replan"] and self.read_published(options["replan"], problem)
         with self.solving():
             if published is None:
@@ -178,12 +188,14 @@ class Command(BaseCommand):
                 files.check_writable(path)
             in_use.append(path)
 
-    def read(self, paths: list[Path], weights: tuple[int, ...]) -> tuple[Problem, Sequence[Remark]]:
+    def read(
+        self, paths: list[Path], weights: tuple[int, ...], day_first: bool | None
+    ) -> tuple[Problem, Sequence[Remark]]:
         sources = []
         for path in paths:
             with self.file_errors("read", path):
                 sources.append(files.load(path))
-        reading = read_problem(*sources, weights=weights)
+        reading = read_problem(*sources, weights=weights, day_first=day_first)
         self.warn(reading.warnings)
         if reading.problem is None:
             self.stop(Exit.BAD_INPUT, *map(describe_error, reading.errors))
@@ -250,9 +262,7 @@ def parse_weights(text: str) -> tuple[int, ...]:
 
 
 def describe_error(error: Remark) -> str:
-    if error.code == "too_many_choices":
-        return f"Error: {error} Pass --weights with one weight for each choice, like 5,4,3,2,1."
-    return f"Error: {error}"
+    return f"Error: {error}{REMEDIES.get(error.code, '')}"
 
 
 def roster_csv(problem: Problem, roster: Roster) -> bytes:

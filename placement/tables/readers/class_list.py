@@ -63,6 +63,12 @@ class ClassListLayout(Layout):
             half = table.column("first_name" if "last_name" in halves else "last_name")
             if not all(line.cell(half) in line.cell(name) for line in table.lines):
                 table.roles[name] = halves.pop()
+        if "email" not in table.roles:
+            # It could be a tutor's or a parent's, and an address is what lets someone sign in.
+            message = _("This column is left out. If it holds the students’ addresses, say so.")
+            for column in table.left_out_columns():
+                if _EMAIL.fullmatch(next(table.values(column), "")):
+                    table.warn(message, column=column, code="columns")
         return self.missing(table.roles)
 
 
@@ -71,7 +77,7 @@ def read_class_list(
 ) -> Reading[StudentRow]:
     """Reads students. Those among ``known_numbers`` get that spelling, leading zeros included."""
     table = open_table(source, ClassListLayout(), hints)
-    if table.error.count:
+    if not table.is_understood:
         return table.reading()
     if not {"name", "first_name", "last_name"} & set(table.roles):
         table.warn(_("There is no column of names."), code="columns")
@@ -132,7 +138,7 @@ class _ClassListReader:
         elif twins and not matches and not self.known.is_stated(number):
             message = _("%(value)s is taken as a new student.") % {"value": quote(number)}
             self.table.warn(message, line, self.column, nearest=twins[0])
-            self.table.note_unknown("student", number, twins[0])
+            self.table.note_unknown(line, "student", number, twins[0])
         return matches[0] if matches else number
 
     def _name(self, line: Line) -> str:

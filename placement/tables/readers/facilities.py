@@ -1,7 +1,7 @@
 """Facilities with their capacities."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from placement.tables.formats import Line
 from placement.tables.hints import Hints
@@ -30,9 +30,11 @@ from placement.tables.table import Table
 from placement.tables.terms import order_terms
 from placement.tables.text import fold, quote
 from placement.tables.values import is_mangled, whole_number
+from placement.tables.vocabulary import CAPACITY_WORD
 from solver import MAX_FACILITIES, MAX_TERMS
 
 _CLOSED = {"", "-", "--", "closed", "none", "nil"}
+_UNIT = re.compile(rf"(?<=\d) ?(?:{CAPACITY_WORD}|place|seat|slot|students?)$", re.IGNORECASE)
 _THOUSANDS = re.compile(r"\d{1,3}[.,]\d{3}")
 
 
@@ -46,7 +48,7 @@ def read_facilities(
 ) -> Reading[FacilityRow]:
     """Reads facilities. Terms, types and names that are given keep that order and spelling."""
     table = open_table(source, FacilitiesLayout(terms, known_names), hints)
-    if table.error.count:
+    if not table.is_understood:
         return table.reading(terms=terms or ())
     reader = _FacilitiesReader(table, terms, types, known_names)
     for entry in FacilityLines(table):
@@ -74,7 +76,19 @@ def read_facilities(
         refuse_extra_types(table, drafts, len(terms))
     warn_of_near_misses(table, drafts, reader.known, known_names)
     warn_of_split_facilities(table, drafts, len(terms))
-    return table.reading([_row(table, name, d, terms) for name, d in drafts.items()], terms)
+    rows = [_row(table, name, draft, terms) for name, draft in drafts.items()]
+    return table.reading(rows, terms, _unsettled(table))
+
+
+def _unsettled(table: Table) -> Iterator[str]:
+    """The names in rows whose errors leave the name or the type in doubt."""
+    faulty = {error.row for error in table.error.kept if error.code != "number"}
+    column = table.roles.index("name")
+    for line in table.lines:
+        if line.number in faulty and line.cell(column):
+            yield line.cell(column)
+            if extra := table.spilt.get(line.number):
+                yield ", ".join(line.cells[column : column + extra + 1])
 
 
 class _FacilitiesReader:
@@ -164,7 +178,7 @@ class _FacilitiesReader:
 
 def _count(table: Table, line: Line, column: int | None) -> int | None:
     text = line.cell(column)
-    number = 0 if fold(text) in _CLOSED else whole_number(text)
+    number = 0 if fold(text) in _CLOSED else whole_number(_UNIT.sub("", text))
     if number is not None and number <= MAX_CAPACITY:
         return number
     if number is not None:

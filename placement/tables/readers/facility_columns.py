@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from placement.tables import vocabulary
 from placement.tables.escaping import escape
@@ -126,10 +127,18 @@ class FacilitiesLayout(Layout):
                 _leave_out_other_columns(table)
             _check_left_out_numbers(table)
         missing = self.missing(table.roles)
-        if "type" in missing and table.lines and len(table.lines[0].filled) == 1:
-            # The types are headings over their facilities.
+        if "type" in missing and _has_types_as_headings(table):
             missing.remove("type")
         return missing
+
+
+def _has_types_as_headings(table: Table) -> bool:
+    """Where each type has a table of its own, the first heading stands above the header."""
+    is_heading = [len(line.filled) == 1 for line in table.lines]
+    if table.title and is_heading[:1] == [False] and (True, False) in pairwise(is_heading):
+        table.read_title_as_a_row()
+        return True
+    return is_heading[:1] == [True]
 
 
 def _minimum_of(column: int, headers: Sequence[str]) -> str | None:

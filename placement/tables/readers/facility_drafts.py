@@ -46,7 +46,7 @@ def refuse_extra_types(table: Table, drafts: dict[str, Draft], term_count: int) 
         if draft.type in nearest:
             text = message % {**counts, "value": quote(draft.type)}
             table.error(text, draft.line, table.column("type"), nearest=nearest[draft.type])
-            table.note_unknown("type", draft.type, nearest[draft.type])
+            table.note_unknown(draft.line, "type", draft.type, nearest[draft.type])
 
 
 def warn_of_near_misses(
@@ -59,7 +59,7 @@ def warn_of_near_misses(
         if _may_be_misspelt(name, nearest := absent.nearest(name)):
             message = _("%(value)s is taken as a new facility.") % {"value": quote(name)}
             table.warn(message, draft.line, table.column("name"), nearest=nearest)
-            table.note_unknown("facility", name, nearest)
+            table.note_unknown(draft.line, "facility", name, nearest)
 
 
 def warn_of_split_facilities(table: Table, drafts: dict[str, Draft], term_count: int) -> None:
@@ -72,7 +72,7 @@ def warn_of_split_facilities(table: Table, drafts: dict[str, Draft], term_count:
         if _may_be_misspelt(name, nearest) and not draft.places.keys() & drafts[nearest].places:
             message = _("%(value)s is taken as a facility of its own.") % {"value": quote(name)}
             table.warn(message, draft.line, table.column("name"), nearest=nearest)
-            table.note_unknown("facility", name, nearest)
+            table.note_unknown(draft.line, "facility", name, nearest)
         similar.add(name)
 
 

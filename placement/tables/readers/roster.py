@@ -40,15 +40,12 @@ class RosterLayout(Layout):
             Role("facility", _("Facility")),
         ]
 
-    def settle(self, table: Table) -> list[str]:
-        return self.missing(table.roles)
-
 
 def read_roster(source: Source, problem: Problem) -> Reading[tuple[str, Schedule]]:
     """Each of the problem's students who is in the file, and their schedule."""
     layout = RosterLayout(problem)
     table = open_table(source, layout, None)
-    if table.error.count:
+    if not table.is_understood:
         return table.reading()
     ids = StudentIds(table, None)
     names, terms = Names(table, "facility", layout.expected_names), TermNames(table, problem.terms)

@@ -9,7 +9,7 @@ from placement.tables.formats import Line
 from placement.tables.hints import Hints
 from placement.tables.i18n import _
 from placement.tables.layout import Layout
-from placement.tables.names import Names, SkipRow, Suggestions, TermNames
+from placement.tables.names import FacilityNames, Names, SkipRow, Suggestions, TermNames
 from placement.tables.opening import open_table
 from placement.tables.reading import Reading, Role, Source
 from placement.tables.rows import RuleRow
@@ -80,10 +80,10 @@ def read_rules(
     """Reads each rule once, and leaves conflicts to the solver. No ``students`` accepts any id."""
     layout = RulesLayout(terms, facilities)
     table = open_table(source, layout, hints)
-    if table.error.count:
+    if not table.is_understood:
         return table.reading(terms=terms)
     ids = StudentIds(table, students)
-    names, term_names = Names(table, "facility", layout.expected_names), TermNames(table, terms)
+    names, term_names = FacilityNames(table, facilities), TermNames(table, terms)
     drop_totals_and_notes(table, ids, map(table.roles.index, ("rule", "facility")))
 
     rows: dict[Rule, RuleRow] = {}
@@ -113,11 +113,7 @@ def _read_rule(
 
     errors = table.error.count
     student, kind = ids.read(line, table.column("student")), _read_kind(table, line)
-    facility = term = None
-    if line.cell(facility_column):
-        facility = facilities.resolve(line, facility_column)
-    else:
-        table.error(_("The facility is missing."), line, facility_column)
+    facility, term = facilities.resolve(line, facility_column), None
     is_any = words(term_text) in _ANY_TERM and "?" not in term_text
     if term_text and (terms.matches(term_text) or not is_any):
         term = terms.resolve(line, term_column)
