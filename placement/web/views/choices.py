@@ -15,7 +15,6 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import gettext as _
 
 from placement.models import Draft, Student, Submission, User
-from placement.models.lookup import look_up
 from placement.office import submissions
 from placement.web.access import GET_OR_POST, Request, allow, for_administrators
 from placement.web.builder import Builder, builder_for, student_page
@@ -91,7 +90,7 @@ def _first_sight(request: Request, student: Student, builder: Builder) -> HttpRe
     grid = read_grid(request.GET, rows, terms)
     if any(map(any, grid)):
         return _page(request, student, builder, grid, restored=True)
-    draft = look_up(Draft, student_id=student.pk)
+    draft = getattr(student, "draft", None)
     return _page(request, student, builder, _filled(grid, draft or student.submission), draft=draft)
 
 

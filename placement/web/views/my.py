@@ -6,7 +6,7 @@ from django.db.models import Q, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
-from placement.models import Batch, Draft, Student, Submission, Swap
+from placement.models import Batch, Student, Swap
 from placement.models.lookup import look_up
 from placement.office import reasons, rosters, swaps
 from placement.office.catalogue import Catalogue, cached_catalogue
@@ -19,16 +19,12 @@ def my_students(request: Request) -> QuerySet[Student]:
 
 
 def get_me(request: Request, batch_id: int) -> Student:
-    student = (
-        look_up(Student, batch_id=batch_id, user_id=request.user.pk) if batch_id < 2**63 else None
-    )
-    batch = student and look_up(Batch, id=batch_id)
-    if not student or not batch or batch.stage == Batch.Stage.DRAFT:
+    """With their batch, submission and draft, all in one query."""
+    key = {"batch_id": batch_id, "user_id": request.user.pk}
+    student = look_up(Student, "batch", "submission", "draft", **key) if batch_id < 2**63 else None
+    if not student or student.batch.stage == Batch.Stage.DRAFT:
         raise Http404
-    student.user, student.batch = request.user, batch
-    student.submission = (
-        look_up(Submission, id=student.submission_id) if student.submission_id else None
-    )
+    student.user = request.user
     return student
 
 
@@ -45,7 +41,7 @@ def my_batch(request: Request, batch_id: int) -> HttpResponse:
         "terms": catalogue.terms,
         "choices": [catalogue.names(schedule) for schedule in choices],
         "closed": catalogue.closed_in(choices),
-        "has_draft": Draft.objects.filter(student=student).exists(),
+        "has_draft": hasattr(student, "draft"),
     }
     if student.batch.is_published and not student.withdrawn:
         return render(request, "my/result.html", context | _result(student, catalogue))
