@@ -1,4 +1,3 @@
-import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,17 +5,14 @@ from contextlib import contextmanager
 import django
 from django.core.management import call_command
 
+from placement.environment import use_scratch_school
+
 
 @contextmanager
 def scratch_school(**environment: str) -> Iterator[None]:
     """Sets Django up on an empty school that is thrown away, never on a real one."""
     with tempfile.TemporaryDirectory() as folder:
-        for name in list(os.environ):
-            if name.startswith("PLACEMENT_") or name in {"DATABASE_URL", "REDIS_URL"}:
-                del os.environ[name]
-        os.environ.update(
-            environment, PLACEMENT_DATA_DIR=folder, DJANGO_SETTINGS_MODULE="placement.settings"
-        )
+        use_scratch_school(folder, DJANGO_SETTINGS_MODULE="placement.settings", **environment)
         django.setup()
         from placement.backups.restoring import holds_records
 

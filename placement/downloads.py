@@ -1,3 +1,5 @@
+"""An export as a response, for the pages and the API alike."""
+
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 

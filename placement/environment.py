@@ -14,6 +14,14 @@ MIN_SECRET_LENGTH = 50
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
+def use_scratch_school(folder: str | Path, **variables: str) -> None:
+    """Cuts this process and its children off from whatever real school the environment names."""
+    for name in list(os.environ):
+        if name.startswith("PLACEMENT_") or name in {"DATABASE_URL", "REDIS_URL"}:
+            del os.environ[name]
+    os.environ.update(variables, PLACEMENT_DATA_DIR=str(folder))
+
+
 def text(name: str, default: str = "") -> str:
     return os.environ.get(name, "").strip() or default
 

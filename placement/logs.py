@@ -1,3 +1,5 @@
+"""Keeps secrets and private reasons out of the log."""
+
 import logging
 import re
 

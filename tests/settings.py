@@ -1,14 +1,13 @@
 """The real settings, cut off from whatever school this shell's environment points at."""
 
 import atexit
-import os
 import shutil
 import tempfile
 
-for _name in list(os.environ):
-    if _name.startswith("PLACEMENT_") or _name in {"DATABASE_URL", "REDIS_URL"}:
-        del os.environ[_name]
-os.environ["PLACEMENT_DATA_DIR"] = _folder = tempfile.mkdtemp(prefix="placement-tests-")
+from placement.environment import use_scratch_school
+
+_folder = tempfile.mkdtemp(prefix="placement-tests-")
+use_scratch_school(_folder)
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 
 from placement.settings import *  # noqa: E402, F403

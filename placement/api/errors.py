@@ -18,10 +18,6 @@ def error_response(
     return JsonResponse({"code": code, "message": message, "fields": fields or {}}, status=status)
 
 
-def not_found() -> JsonResponse:
-    return error_response(404, "not_found", _("There is nothing at this address."))
-
-
 @csrf_exempt
 def no_such_route(request: HttpRequest) -> JsonResponse:
     """Django would redirect for a missing slash, which clients follow with a GET."""
@@ -30,7 +26,7 @@ def no_such_route(request: HttpRequest) -> JsonResponse:
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponseBase | None:
     if isinstance(error, Http404):
-        return not_found()
+        return error_response(404, "not_found", _("There is nothing at this address."))
     if isinstance(error, ValidationError):
         fields = error.message_dict if hasattr(error, "error_dict") else {}
         status, code = (409, "conflict") if isinstance(error, Conflict) else (400, "invalid")

@@ -11,8 +11,8 @@ from placement.api.base import Endpoint
 from placement.api.inputs import Filters, Input, identifier
 from placement.models import Capacity, Offering
 from placement.office import facilities
-from placement.office.facilities import MAX_PLACES, CapacityEdit, FacilityDetails
-from placement.tables import fold
+from placement.office.facilities import CapacityEdit, FacilityDetails
+from placement.tables import MAX_PLACES, fold
 
 
 class FacilitySerializer(serializers.Serializer[Offering]):

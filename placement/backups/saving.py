@@ -1,3 +1,5 @@
+"""Takes a backup."""
+
 import os
 import tempfile
 from pathlib import Path

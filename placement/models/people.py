@@ -32,10 +32,6 @@ class School(models.Model):
         return look_up(cls, id=1) or cls(pk=1)
 
 
-class UserManager(BaseUserManager["User"]):
-    pass
-
-
 class User(AbstractBaseUser):
     """Someone who can sign in. Only the office adds them."""
 
@@ -52,7 +48,7 @@ class User(AbstractBaseUser):
     #: Part of every session's hash, so raising it ends them all for good.
     session_epoch = models.PositiveIntegerField(default=0, editable=False)
 
-    objects = UserManager()
+    objects = BaseUserManager["User"]()
 
     USERNAME_FIELD = "email"
     EMAIL_FIELD = "email"

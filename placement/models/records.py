@@ -14,7 +14,7 @@ class AuditEvent(models.Model):
     actor = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     batch = models.ForeignKey(Batch, models.SET_NULL, null=True, related_name="events")
     student = models.ForeignKey(Student, models.SET_NULL, null=True, related_name="events")
-    #: A stable name for programs, such as "run.approved".
+    #: A stable name for programs, such as "roster.published".
     action = models.CharField(max_length=50)
     summary = models.TextField()
 

@@ -36,18 +36,13 @@ def in_weights_of(first: Outcome, second: Outcome) -> Outcome:
 
 
 def gains_and_losses(first: Outcome, second: Outcome) -> list[Difference]:
-    """Losers first. Both are counted in the first run's weights, so that points compare."""
-    scores = in_weights_of(first, second).scores
-
-    def gain(student: str) -> int:
-        return (
-            scores[student] - first.scores[student]
-            if student in scores and student in first.scores
-            else 0
-        )
-
+    """Losers first. The points compare only if both outcomes have the same weights."""
+    gains = {
+        student: second.scores[student] - first.scores[student]
+        for student in first.scores.keys() & second.scores.keys()
+    }
     changed = [
-        Difference(each.student, each.before, each.after, gain(each.student))
+        Difference(each.student, each.before, each.after, gains.get(each.student, 0))
         for each in differences(first.roster, second.roster)
     ]
     return sorted(changed, key=lambda each: (not each.gain, each.gain))

@@ -22,9 +22,7 @@ from placement.models import (
 )
 from placement.office.base import Conflict, audit, changing, one_line
 from placement.office.catalogue import catalogue_of, revise
-from placement.tables import fold
-
-MAX_PLACES = 1_000_000
+from placement.tables import FACILITY_DETAILS, MAX_PLACES, fold
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,7 +170,7 @@ def retyping_fault(offering: Offering) -> str | None:
 
 def _save_details(facility: Facility, name: str, details: FacilityDetails) -> None:
     facility.name, facility.key = one_line(name), fold(name)
-    for field in ("location", "description", "contact"):
+    for field in FACILITY_DETAILS:
         if (value := getattr(details, field)) is not None:
             setattr(facility, field, value)
     if not facility.key:

@@ -39,15 +39,14 @@ def record_pulse(queues: Iterable[str]) -> None:
     )
 
 
-def silent_queues(*, on_this_host: bool = False) -> list[str]:
-    pulses = [p for p in _recent_pulses() if not on_this_host or p.host == socket.gethostname()]
-    return [queue for queue in (SOLVE, MAIL) if queue not in {pulse.queue for pulse in pulses}]
+def silent_on_this_host() -> list[str]:
+    return _silent_queues(p for p in _recent_pulses() if p.host == socket.gethostname())
 
 
 def parts(*, ask_broker: bool) -> list[Part]:
     """Without ``ask_broker`` it goes by what workers last reported, and so cannot be slow."""
     pulses = _recent_pulses()
-    alive = {pulse.queue for pulse in pulses} >= {SOLVE, MAIL}
+    alive = not _silent_queues(pulses)
     heard = all(pulse.hears_broker for pulse in pulses) and (not ask_broker or broker_answers())
     worker = (
         _("Taking runs and mail.")
@@ -64,6 +63,10 @@ def parts(*, ask_broker: bool) -> list[Part]:
 
 def _recent_pulses() -> list[WorkerPulse]:
     return list(WorkerPulse.objects.filter(seen_at__gt=timezone.now() - SILENT_AFTER))
+
+
+def _silent_queues(pulses: Iterable[WorkerPulse]) -> list[str]:
+    return sorted({SOLVE, MAIL} - {pulse.queue for pulse in pulses})
 
 
 def _mail() -> Part:

@@ -1,6 +1,9 @@
 """Wakes a worker once the transaction has committed."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 from django.db import transaction
 
@@ -19,8 +22,7 @@ def wake_mailer() -> None:
 
 def broker_answers() -> bool:
     try:
-        with app.connection_for_write() as connection:
-            connection.ensure_connection(max_retries=0)
+        with _connect() as connection:
             # Connecting to a folder always works. Counting its messages does not.
             connection.default_channel.queue_declare(SOLVE)
     except Exception:
@@ -30,9 +32,16 @@ def broker_answers() -> bool:
 
 def _send(task: str, queue: str, *args: int) -> None:
     try:
-        with app.connection_for_write() as connection:
-            connection.ensure_connection(max_retries=0)
+        with _connect() as connection:
             app.send_task(task, args, queue=queue, connection=connection, retry=False)
     except Exception as error:
         # The work is safe in the database, where the workers' sweep will find it.
         logger.warning("The broker did not take %s: %s", task, type(error).__name__)
+
+
+@contextmanager
+def _connect() -> Iterator[Any]:
+    """Fails at once, where Celery would keep a request waiting while it tried again."""
+    with app.connection_for_write() as connection:
+        connection.ensure_connection(max_retries=0)
+        yield connection

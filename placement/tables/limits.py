@@ -8,7 +8,7 @@ MAX_ROWS = 250_000
 MAX_COLUMNS = 500
 #: Rows times columns, over all the sheets of a workbook.
 MAX_CELLS = 5_000_000
-MAX_CAPACITY = 1_000_000
+MAX_PLACES = 1_000_000
 
 #: What the process that opens a workbook may use.
 WORKBOOK_MEMORY = 1024 * MEGABYTE

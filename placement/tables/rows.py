@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from solver import Facility, Rule, Schedule
 
+FACILITY_DETAILS = ("location", "description", "contact")
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class FacilityRow:

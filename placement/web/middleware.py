@@ -6,12 +6,11 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from placement.api.errors import error_response
-from placement.tables import MAX_BYTES
+from placement.tables import MAX_BYTES, MEGABYTE
 from placement.web.shortcuts import whole_number
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
-MEGABYTE = 2**20
 MAX_BODY = MEGABYTE
 _UPLOAD_PAGE = re.compile(r"/batches/\d+/upload/\w+/")
 

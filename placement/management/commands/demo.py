@@ -24,12 +24,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, port: int, reset: bool, **options: Any) -> None:
         folder = environment.data_path() / "demo"
         # The demo's password is public, so it must never reach a real database or mail server.
-        for name in list(os.environ):
-            if name.startswith("PLACEMENT_") or name in {"DATABASE_URL", "REDIS_URL"}:
-                del os.environ[name]
-        os.environ.update(
-            PLACEMENT_DATA_DIR=str(folder), DJANGO_SETTINGS_MODULE="placement.settings"
-        )
+        environment.use_scratch_school(folder, DJANGO_SETTINGS_MODULE="placement.settings")
         with startup.listen("127.0.0.1", port) as listener:
             if reset:
                 shutil.rmtree(folder, ignore_errors=True)

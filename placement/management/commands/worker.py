@@ -22,7 +22,7 @@ class Command(BaseCommand):
         # Not the current one: a worker may start beside the server that is still migrating it.
         startup.require_database()
         if check:
-            if silent := health.silent_queues(on_this_host=True):
+            if silent := health.silent_on_this_host():
                 raise CommandError(f"No worker on this machine is alive for: {', '.join(silent)}.")
             return
         connection.close()

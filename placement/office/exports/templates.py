@@ -1,8 +1,11 @@
 """For each kind of upload, a workbook to fill in, with the batch's own terms and facilities."""
 
+from operator import attrgetter
+
 from placement.models import Batch, Rule, Upload
 from placement.office.catalogue import Catalogue, catalogue_of
 from placement.office.exports import Export
+from placement.tables import FACILITY_DETAILS
 from placement.tables.handouts.xlsx import Sheet, Value, write_xlsx
 
 
@@ -19,12 +22,18 @@ def upload_template(batch: Batch, kind: Upload.Kind) -> Export:
 
 
 def _facilities(batch: Batch, catalogue: Catalogue) -> Sheet:
-    details = ("location", "description", "contact")
-    header = ["Facility", "Type", *catalogue.term_names]
-    header += [f"{term} minimum" for term in catalogue.term_names] + [d.title() for d in details]
+    minimums = [f"{term} minimum" for term in catalogue.term_names]
+    header = [
+        "Facility",
+        "Type",
+        *catalogue.term_names,
+        *minimums,
+        *map(str.title, FACILITY_DETAILS),
+    ]
+    details = attrgetter(*FACILITY_DETAILS)
     rows: list[list[Value]] = [
-        [e.name, e.type.name, *e.places, *e.minimums, *(getattr(e.facility, d) for d in details)]
-        for e in catalogue.entries
+        [entry.name, entry.type.name, *entry.places, *entry.minimums, *details(entry.facility)]
+        for entry in catalogue.entries
     ]
     return Sheet("Facilities", header, rows, {1: [kind.name for kind in catalogue.types]})
 

@@ -8,10 +8,7 @@ from placement.office import facilities
 from placement.office.catalogue import Catalogue, Entry, catalogue_of
 from placement.office.facilities import CapacityEdit, FacilityDetails
 from placement.office.uploads.plan import Plan
-from placement.office.wording import some_of
-from placement.tables import FacilityRow, Hints, Source, fold, read_facilities
-
-DETAILS = ("location", "description", "contact")
+from placement.tables import FACILITY_DETAILS, FacilityRow, Hints, Source, fold, read_facilities
 
 
 def plan_facilities(batch: Batch, source: Source, hints: Hints) -> Plan:
@@ -54,16 +51,13 @@ def plan_facilities(batch: Batch, source: Source, hints: Hints) -> Plan:
         else:
             plan.unchanged += 1
     in_file = {fold(row.name) for row in reading.rows}
-    if absent := [entry.name for key, entry in entries.items() if key not in in_file]:
-        plan.notes.append(
-            _("Not in the file, and left as they are: %(names)s.") % {"names": some_of(absent)}
-        )
+    plan.note_absent([entry.name for key, entry in entries.items() if key not in in_file])
     return plan
 
 
 def _details(row: FacilityRow) -> dict[str, str]:
     """An empty cell erases nothing."""
-    return {name: value for name in DETAILS if (value := getattr(row, name))}
+    return {name: value for name in FACILITY_DETAILS if (value := getattr(row, name))}
 
 
 def _edits(facility_id: int, catalogue: Catalogue, row: FacilityRow) -> Iterator[CapacityEdit]:

@@ -3,7 +3,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from placement.models import User
+from placement.office.wording import some_of
 from placement.tables import Reading, Remark
 
 
@@ -46,3 +49,8 @@ class Plan:
 
     def skip(self, row: int, text: str) -> None:
         self.passed_over.append(Remark(file=self.file, row=row, text=text))
+
+    def note_absent(self, names: list[str]) -> None:
+        if names:
+            text = _("Not in the file, and left as they are: %(names)s.")
+            self.notes.append(text % {"names": some_of(names)})

@@ -7,7 +7,7 @@ from placement.office.rules import save_rule
 from placement.office.uploads.plan import Plan
 from placement.tables import Hints, Source, read_rules
 
-LONGEST_REASON = 2000
+LONGEST_REASON = Rule._meta.get_field("reason").max_length or 0
 
 
 def plan_rules(batch: Batch, source: Source, hints: Hints) -> Plan:

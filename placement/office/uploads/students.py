@@ -32,10 +32,7 @@ def plan_students(batch: Batch, source: Source, hints: Hints) -> Plan:
         rows.append(row.row)
     for index, _field, fault in listing_faults(batch, listings):
         plan.refuse(rows[index], fault)
-    if absent := [str(student) for student in listed.values()]:
-        plan.notes.append(
-            _("Not in the file, and left as they are: %(names)s.") % {"names": some_of(absent)}
-        )
+    plan.note_absent([str(student) for student in listed.values()])
     if unreachable := [listing.number for listing in listings if not listing.email]:
         text = _("These have no email address, so they cannot sign in: %(names)s.")
         plan.notes.append(text % {"names": some_of(unreachable)})

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 from placement.tables.formats import Line
 from placement.tables.hints import Hints
 from placement.tables.i18n import _
-from placement.tables.limits import MAX_CAPACITY
+from placement.tables.limits import MAX_PLACES
 from placement.tables.names import Names, SkipRow, TermNames
 from placement.tables.opening import open_table
 from placement.tables.readers.facility_columns import (
-    DETAILS,
     FacilitiesLayout,
     capacity_role,
     minimum_role,
@@ -25,7 +24,7 @@ from placement.tables.readers.facility_drafts import (
 )
 from placement.tables.readers.facility_lines import FacilityLine, FacilityLines
 from placement.tables.reading import Reading, Source
-from placement.tables.rows import FacilityRow
+from placement.tables.rows import FACILITY_DETAILS, FacilityRow
 from placement.tables.table import Table
 from placement.tables.terms import order_terms
 from placement.tables.text import fold, quote
@@ -171,7 +170,7 @@ class _FacilitiesReader:
             table.skip(line, _("It repeats row %(row)d.") % details, warn=True)
         else:
             draft.places |= {term: (line, *limits) for term, limits in places.items()}
-            for role in DETAILS:
+            for role in FACILITY_DETAILS:
                 if (column := table.column(role)) is not None and not draft.details.get(role):
                     draft.details[role] = str(line.cell(column))
 
@@ -179,7 +178,7 @@ class _FacilitiesReader:
 def _count(table: Table, line: Line, column: int | None) -> int | None:
     text = line.cell(column)
     number = 0 if fold(text) in _CLOSED else whole_number(_UNIT.sub("", text))
-    if number is not None and number <= MAX_CAPACITY:
+    if number is not None and number <= MAX_PLACES:
         return number
     if number is not None:
         message = _("%(value)s is above the limit of %(limit)d places.")
@@ -189,9 +188,7 @@ def _count(table: Table, line: Line, column: int | None) -> int | None:
         message = _("%(value)s could be thousands or a decimal. Write it with digits only.")
     else:
         message = _("%(value)s is not a whole number of places. Write one, or nothing for 0.")
-    table.error(
-        message % {"value": quote(text), "limit": MAX_CAPACITY}, line, column, code="number"
-    )
+    table.error(message % {"value": quote(text), "limit": MAX_PLACES}, line, column, code="number")
     return None
 
 

@@ -14,8 +14,6 @@ from placement.tables.terms import Terms, is_plainly_a_term, looks_like_term, or
 from placement.tables.text import Verbatim, fold, words
 from placement.tables.values import mentions_total, whole_number
 
-DETAILS = ("description", "location", "contact")
-
 _MINIMUM = re.compile(rf"(?<![^\W_]){vocabulary.MINIMUM_WORD}(?![^\W_])\.?", re.IGNORECASE)
 _CAPACITY = re.compile(
     rf"(?<![^\W_])(?:(?:no\.?|number) of )?(?:{vocabulary.CAPACITY_WORD}|students)(?![^\W_])\.?"

@@ -6,6 +6,8 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
 
+from placement.office.batches import YEARS
+
 
 class Renderer(TemplatesSetting):
     form_template_name = "parts/form.html"
@@ -37,7 +39,8 @@ class MomentField(forms.DateTimeField):
 
     def validate(self, value: Any) -> None:
         super().validate(value)
-        if value and not 2000 <= value.year <= 2200:
+        # Checked here too, since a year near 1 or 9999 overflows when it changes time zone.
+        if value and value.year not in YEARS:
             raise ValidationError(self.error_messages["invalid"], code="invalid")
 
 

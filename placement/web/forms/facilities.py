@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from placement.models import Batch, FacilityType, Term
 from placement.office.catalogue import Catalogue, Entry
-from placement.office.facilities import MAX_PLACES, CapacityEdit, FacilityDetails
+from placement.office.facilities import CapacityEdit, FacilityDetails
+from placement.tables import MAX_PLACES
 from placement.web.forms.base import Form, text_area
 from placement.web.shortcuts import whole_number
 

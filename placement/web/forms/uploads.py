@@ -7,7 +7,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from placement.tables import MAX_BYTES, Hints, Reading, Source, UnknownName
+from placement.tables import MAX_BYTES, MEGABYTE, Hints, Reading, Source, UnknownName
 from placement.web.forms.base import Form, text_area
 from placement.web.shortcuts import whole_number
 
@@ -28,7 +28,7 @@ class UploadForm(Form):
         file = self.cleaned_data["file"]
         if file and file.size > MAX_BYTES:
             text = gettext("%(name)s is larger than the limit of %(limit)d MB.")
-            raise forms.ValidationError(text % {"name": file.name, "limit": MAX_BYTES // 2**20})
+            raise forms.ValidationError(text % {"name": file.name, "limit": MAX_BYTES // MEGABYTE})
         return file
 
     def clean(self) -> None:

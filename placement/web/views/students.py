@@ -28,8 +28,6 @@ FILTERS = {
     "submitted": Q(withdrawn=False, submission__isnull=False),
     "withdrawn": Q(withdrawn=True),
 }
-
-
 FILTER_LABELS = [
     ("outstanding", gettext_lazy("Outstanding")),
     ("submitted", gettext_lazy("Submitted")),

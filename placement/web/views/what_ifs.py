@@ -52,12 +52,13 @@ def compare(request: Request, batch_id: int) -> HttpResponse:
     others = [run for run in known.values() if run != second]
     usual = next((run for run in others if run.kind == Run.Kind.ROSTER), others[0])
     first = known.get(whole_number(request.GET.get("first"))) or usual
-    before, after = outcome_of(first), outcome_of(second)
+    before = outcome_of(first)
+    after = in_weights_of(before, outcome_of(second))
     changed = gains_and_losses(before, after)
     comparison = {
         "first": first,
         "second": second,
-        "sides": [(first, before), (second, in_weights_of(before, after))],
+        "sides": [(first, before), (second, after)],
         "by_rank": [
             (rank, [count, dict(after.placements_by_rank).get(rank, 0)])
             for rank, count in before.placements_by_rank
