@@ -7,7 +7,7 @@ from placement.models.people import ApiToken, School, SignInLink, User
 from placement.models.records import AuditEvent, Mail, Upload, WorkerPulse
 from placement.models.rosters import Placement, RosterVersion
 from placement.models.runs import Run
-from placement.models.students import Draft, Rule, Student, Submission
+from placement.models.students import Draft, FormerNumber, Rule, Student, Submission
 
 __all__ = [
     "ApiToken",
@@ -18,6 +18,7 @@ __all__ = [
     "Draft",
     "Facility",
     "FacilityType",
+    "FormerNumber",
     "Mail",
     "Offering",
     "Placement",

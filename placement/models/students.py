@@ -75,6 +75,20 @@ class Student(models.Model):
         return batch.stage == Batch.Stage.CLOSED and now < (self.extended_until or now)
 
 
+class FormerNumber(models.Model):
+    """An ID that a student had. Runs go by ID, so this is how earlier ones are traced to them."""
+
+    student = models.ForeignKey(Student, models.CASCADE, related_name="former_numbers")
+    number = models.CharField(max_length=100)
+    until = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["until", "id"]
+
+    def __str__(self) -> str:
+        return self.number
+
+
 class Submission(models.Model):
     """Never changed: submitting again adds a version."""
 

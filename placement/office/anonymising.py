@@ -14,6 +14,7 @@ from placement.models import (
     Batch,
     ChangeRequest,
     Draft,
+    FormerNumber,
     Mail,
     Rule,
     Run,
@@ -91,6 +92,7 @@ def _rename_in_run(run: Run, alias: Callable[[str], str]) -> None:
 def _erase_words(batch: Batch) -> None:
     theirs = Q(student__batch=batch)
     Draft.objects.filter(theirs).delete()
+    FormerNumber.objects.filter(theirs).delete()
     Mail.objects.filter(theirs).delete()
     batch.uploads.all().delete()
     Submission.objects.filter(theirs).update(receipt="")

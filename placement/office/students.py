@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 import solver
-from placement.models import AuditEvent, Batch, Mail, Student, User
+from placement.models import AuditEvent, Batch, FormerNumber, Mail, Student, User
 from placement.office import notices
 from placement.office.base import Conflict, audit, changing, changing_student, event, one_line
 from placement.office.wording import moment
@@ -78,12 +78,14 @@ def listing_faults(batch: Batch, listings: Sequence[Listing]) -> Iterator[tuple[
 def write_listings(actor: User, batch: Batch, listings: Sequence[Listing]) -> list[Student]:
     """Save listings that have no faults, under the batch's lock."""
     users = _users_for(listings)
-    students, to_invite = [], []
+    students, to_invite, former = [], [], []
     for listing in listings:
         student = listing.student or Student(batch=batch)
         user = users.get(listing.email)
         if user and user.pk != student.user_id and not student.withdrawn:
             to_invite.append(student)
+        if student.pk and student.number != listing.number:
+            former.append(FormerNumber(student=student, number=student.number))
         student.number, student.name, student.user = listing.number, listing.name, user
         student.search_key = search_key(listing.name, listing.number, listing.email)
         students.append(student)
@@ -94,6 +96,7 @@ def write_listings(actor: User, batch: Batch, listings: Sequence[Listing]) -> li
         Student.objects.bulk_update([Student(pk=s.pk) for s in changed], ["user"], batch_size=500)
     Student.objects.bulk_update(changed, ["number", "name", "user", "search_key"], batch_size=500)
     Student.objects.bulk_create(added)
+    FormerNumber.objects.bulk_create(former)
     if changed:
         forget_unlisted_users()
     AuditEvent.objects.bulk_create(

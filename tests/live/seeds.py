@@ -4,6 +4,7 @@
 import json
 import os
 import sys
+from datetime import timedelta
 
 import django
 
@@ -12,6 +13,7 @@ django.setup()
 
 from django.apps import apps
 from django.core.management import call_command
+from django.db.models import F
 from django.test import Client
 
 import solver
@@ -25,6 +27,7 @@ from placement.office import (
     rules,
     snapshots,
     stages,
+    students,
     swaps,
     tokens,
     uploads,
@@ -86,6 +89,21 @@ def offer_swap(batch, number, wants):
 def accept_swap(swap, number):
     who = factories.student(swap.student.batch, number)
     swaps.accept_swap(actor=who.user, student=who, swap=swap)
+
+
+def finished_batch(admin):
+    """Its last term has ended. Its first student, who is in no other batch, has private reasons."""
+    batch = open_batch(admin, "Finished")
+    who = factories.student(batch, 1)
+    factories.submit(batch, 1)
+    listing = students.Listing("ID-OF-ANN", "Ann Quillfeather", "quillfeather@example.edu", who)
+    students.save_student(actor=admin, batch=batch, listing=listing)
+    heart = batch.offerings.get(facility__name="Heart").facility
+    rules.save_rule(actor=admin, student=who, kind="pin", facility=heart, reason=PRIVATE)
+    factories.publish(admin, batch)
+    year = timedelta(days=365)
+    batch.terms.update(starts_on=F("starts_on") - year, ends_on=F("ends_on") - year)
+    return {"batch": batch.pk, "student": who.pk, "session": session_of(who.user)}
 
 
 def for_access():
@@ -153,6 +171,7 @@ def for_faults():
     Mail.objects.all().delete()
     return {
         "people": people,
+        "finished": finished_batch(admin),
         "long": [batch.pk for batch in long_runs],
         "short": [batch.pk for batch in short_runs],
         **{

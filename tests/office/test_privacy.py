@@ -54,14 +54,22 @@ def end_the_year():
 
 def test_the_record_holds_all_of_one_student_and_nothing_of_another(admin, ann):
     text = student_record(actor=admin, student=ann).data.decode()
-    assert [trace for trace in TRACES if trace not in text] == ["ID-OLD"]
+    assert [trace for trace in TRACES if trace not in text] == []
     assert "Student 002" not in text
     (batch,) = json.loads(text)["batches"]
+    assert [run["run"] for run in batch["runs"]] == ["Run 1", "Run 2", "Run 3"]
     assert (
         batch["submissions"][0]["choices"][0]
         == batch["runs"][0]["placed"]
         == ["Heart", "Lake", "City"]
     )
+
+
+def test_whoever_gets_a_used_id_does_not_get_its_runs(admin, published, ann):
+    listing = students.Listing("001", "Newcomer")
+    newcomer = students.save_student(actor=admin, batch=published, listing=listing)
+    (batch,) = json.loads(student_record(actor=admin, student=newcomer).data)["batches"]
+    assert batch["runs"] == []
 
 
 def test_anonymising_leaves_no_trace_and_every_page_still_opens(admin, published, ann, office):

@@ -8,7 +8,7 @@ from placement.models import Mail
 from placement.office import batches, demand, rosters, rules, runs, stages, students, submissions
 from placement.office.base import Conflict
 from placement.office.catalogue import catalogue_of
-from placement.office.differences import gains_and_losses
+from placement.office.differences import gains_and_losses, in_weights_of
 from placement.office.outcomes import outcome_of
 from tests.factories import finish, finished_run, ids, set_places, student, submit
 
@@ -90,8 +90,9 @@ def test_a_what_if_shows_who_gains_and_changes_nothing(admin, batch, rivals):
         )
     )
     assert (rivals.score, what_if.score) == (17, 54)
-    outcomes = [outcome_of(run) for run in (rivals, what_if)]
-    assert [each.gain for each in gains_and_losses(*outcomes) if each.gain] == [1]
+    before, after = outcome_of(rivals), outcome_of(what_if)
+    changed = gains_and_losses(before, in_weights_of(before, after))
+    assert [each.gain for each in changed if each.gain] == [1]
     with pytest.raises(Conflict, match="places went from 2 to 1"):
         rosters.approve_run(actor=admin, run=what_if)
 

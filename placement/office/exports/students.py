@@ -1,6 +1,8 @@
 """All that is held on one student, as a data protection request asks for it."""
 
 import json
+from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
@@ -94,10 +96,20 @@ def _in_batch(student: Student) -> dict[str, Any]:
                 "reason", *decision, during=term, wanted=F("wants__facility__name")
             )
         ),
-        "runs": [
-            {"run": str(run), "choices": choices, "placed": (run.roster or {}).get(number)}
-            for run in student.batch.runs.exclude(number=None).iterator(chunk_size=1)
-            for number, choices in run.inputs["students"]
-            if number == student.number
-        ],
+        "former_numbers": list(student.former_numbers.values("number", "until")),
+        "runs": list(_in_runs(student)),
     }
+
+
+def _in_runs(student: Student) -> Iterator[dict[str, Any]]:
+    """Under the ID that the student had at the time, since IDs can pass to someone else."""
+    former = list(student.former_numbers.all())
+    added = student.events.filter(action="student.added").first()
+    taken_at: dict[int | None, datetime] = {}
+    for run in student.batch.runs.exclude(number=None).order_by("pk").iterator(chunk_size=1):
+        # A hand edit keeps the inputs of the run that it changes.
+        when = taken_at[run.pk] = taken_at.get(run.parent_id, run.started_at)
+        number = next((each.number for each in former if each.until > when), student.number)
+        choices = dict(run.inputs["students"]).get(number)
+        if choices is not None and not (added and when < added.at):
+            yield {"run": str(run), "choices": choices, "placed": (run.roster or {}).get(number)}
