@@ -56,7 +56,8 @@ def add_facility(*, actor: User, batch: Batch, details: FacilityDetails) -> Offe
         if batch.offerings.count() >= solver.MAX_FACILITIES:
             text = _("A batch takes at most %(most)d facilities.")
             raise Conflict(text % {"most": solver.MAX_FACILITIES})
-        _save_details(facility, facility.name or details.name, details)
+        if changes := _save_details(facility, facility.name or details.name, details):
+            audit(actor, "facility.changed", changes, batch)
         words = {"name": facility.name, "type": details.type.name}
         audit(actor, "facility.added", _("Added %(name)s (%(type)s).") % words, batch)
         revise(batch, facility)
@@ -72,13 +73,13 @@ def update_facility(*, actor: User, offering: Offering, details: FacilityDetails
                 raise Conflict({"type": fault})
             offering.type = details.type
             offering.save(update_fields=["type"])
-        _save_details(facility, details.name, details)
+        changes = _save_details(facility, details.name, details)
         offering.facility = facility
         revise(offering.batch, facility)
         summary = _("Changed the details of %(name)s.") % {"name": old_name}
         if facility.name != old_name:
             summary = _("Renamed %(old)s to %(new)s.") % {"old": old_name, "new": facility.name}
-        audit(actor, "facility.changed", summary, offering.batch)
+        audit(actor, "facility.changed", f"{summary} {changes}".strip(), offering.batch)
 
 
 def remove_facility(*, actor: User, offering: Offering) -> None:
@@ -168,11 +169,16 @@ def retyping_fault(offering: Offering) -> str | None:
     return text % {"name": offering.facility.name}
 
 
-def _save_details(facility: Facility, name: str, details: FacilityDetails) -> None:
+def _save_details(facility: Facility, name: str, details: FacilityDetails) -> str:
+    """Returns what it overwrote, for the audit trail. Other batches may share the facility."""
     facility.name, facility.key = one_line(name), fold(name)
+    changes = []
     for field in FACILITY_DETAILS:
-        if (value := getattr(details, field)) is not None:
-            setattr(facility, field, value)
+        old, new = getattr(facility, field), getattr(details, field)
+        if new not in (None, old):
+            setattr(facility, field, new)
+            changes.append(f"{facility.name}, {field}: “{old}” → “{new}”")
+    overwritten = "; ".join(changes) if facility.pk else ""
     if not facility.key:
         raise ValidationError({"name": _("A facility’s name needs a letter or a digit.")})
     facility.clean_fields()
@@ -181,6 +187,7 @@ def _save_details(facility: Facility, name: str, details: FacilityDetails) -> No
     except IntegrityError:
         text = _("The school has another facility called %(name)s.")
         raise ValidationError({"name": text % {"name": facility.name}}) from None
+    return overwritten
 
 
 def _is_ranked_or_filled(offering: Offering) -> bool:

@@ -15,6 +15,7 @@ from placement.tables.text import fold, quote, words
 
 _QUALTRICS_IDS = '{"ImportId"'
 _MAX_SHEETS_SEARCHED = 50
+_HEADERS_SHOWN = 15
 
 
 def open_table(source: Source, layout: Layout, hints: Hints | None) -> Table:
@@ -154,16 +155,20 @@ def _settle_roles(table: Table, layout: Layout) -> None:
     spare = Suggestions([table.headers[column] for column in table.left_out_columns()])
     for key in missing:
         label = labels.get(key, key)
-        message = _("There is no column for %(role)s. The header reads %(headers)s.")
+        message = _("There is no column for %(role)s.") % {"role": quote(label)}
         table.error(
-            message % {"role": quote(label), "headers": quote(*filter(None, table.headers[:15]))}
-            if any(table.headers)
-            else _("There is no column for %(role)s.") % {"role": quote(label)},
+            f"{message} {_describe_header(table)}".strip(),
             Line(table.header_row or 0, []),
             nearest=spare.nearest(label),
             code="columns",
         )
     _refuse_rival_columns(table, labels)
+
+
+def _describe_header(table: Table) -> str:
+    headers = list(filter(None, table.headers))
+    shown = quote(*headers[:_HEADERS_SHOWN]) + ("…" if len(headers) > _HEADERS_SHOWN else ".")
+    return _("The header reads %(headers)s") % {"headers": shown} if headers else ""
 
 
 def _refuse_rival_columns(table: Table, labels: dict[str, str]) -> None:

@@ -8,7 +8,9 @@ from placement.tables.text import quote
 
 Row = TypeVar("Row")
 NameKind = Literal["facility", "student", "term", "type"]
-Code = Literal["", "too_many_choices", "date_order", "sheet", "header", "columns", "number"]
+Code = Literal[
+    "", "too_many_choices", "date_order", "sheet", "header", "columns", "number", "types"
+]
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,7 @@
 """Student ids, whose leading zeros Excel likes to strip."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from placement.tables.formats import Line
 from placement.tables.i18n import _
@@ -70,9 +70,24 @@ class StudentIds(Names):
             self.table.warn(message % {**details, "count": len(self._restored)}, line)
 
 
-def may_be_note(text: str, spaces_in_ids: int = 0) -> bool:
-    """Whether text that is alone on its row reads as something other than an id."""
-    return not words(text) or ": " in text or text.count(" ") > 2 * spaces_in_ids + 1
+class IdStyle:
+    """What the ids of the rows with data look like, to judge text that is alone on its row."""
+
+    def __init__(self, ids: Collection[str]) -> None:
+        self.spaces = max((text.count(" ") for text in ids), default=_SPACES_IN_A_NAME)
+        self.are_numbers = bool(ids) and all(map(str.isdecimal, ids))
+        self.are_codes = bool(ids) and all(map(_is_code, ids))
+
+    def is_note(self, text: str) -> bool:
+        most_spaces = 0 if self.are_numbers else 2 * self.spaces + 1
+        return not words(text) or ": " in text or text.count(" ") > most_spaces
+
+    def is_unlike(self, text: str) -> bool:
+        return self.are_codes and not _is_code(text)
+
+
+def _is_code(text: str) -> bool:
+    return " " not in text and any(map(str.isdecimal, text))
 
 
 def drop_totals_and_notes(table: Table, ids: StudentIds, data_columns: Iterable[int]) -> None:
@@ -82,10 +97,8 @@ def drop_totals_and_notes(table: Table, ids: StudentIds, data_columns: Iterable[
     def has_data(line: Line) -> bool:
         return any(line.cell(other) for other in others)
 
-    spaces = max(
-        (line.cell(column).count(" ") for line in table.lines if has_data(line)),
-        default=_SPACES_IN_A_NAME,
-    )
+    texts = (line.cell(column) for line in table.lines if has_data(line))
+    style = IdStyle({text for text in texts if text and not is_total(text)})
     kept = []
     for line in table.lines:
         text = line.cell(column)
@@ -98,9 +111,12 @@ def drop_totals_and_notes(table: Table, ids: StudentIds, data_columns: Iterable[
         elif is_total(line.filled[0]) and not has_data(line):
             # "Total" in the margin, and the head count under the ids.
             table.skip(line, _("It is a total."), warn=True)
-        elif not has_data(line) and may_be_note(text, spaces):
+        elif not has_data(line) and style.is_note(text):
             why = _("%(value)s looks like a note, not a student.")
             table.skip(line, why % {"value": quote(text or line.filled[0])}, warn=True)
         else:
             kept.append(line)
+            if ids.is_open and not has_data(line) and style.is_unlike(text):
+                message = _("%(value)s is unlike the other ids, and is taken as a student.")
+                table.warn(message % {"value": quote(text)}, line, column)
     table.lines = kept

@@ -30,6 +30,7 @@ class Remarks:
     table: "Table" = field(repr=False)
     kept: list[Remark] = field(default_factory=list)
     count: int = 0
+    _last: object = None
 
     def __call__(
         self,
@@ -41,7 +42,9 @@ class Remarks:
         code: Code = "",
     ) -> None:
         table = self.table
-        if line is not None and line.number in table.spilt:
+        # A student who is written once over several rows is read for each of them.
+        repeated, self._last = self._last == (text, line, column), (text, line, column)
+        if repeated or (line is not None and line.number in table.spilt):
             return
         self.count += 1
         if self.count > MAX_REMARKS:

@@ -32,6 +32,7 @@ _RANK_PATTERNS = (
     re.compile(r"^(?:\| )?[cp#] (\d\d?)(?: \|)?$"),
 )
 _LETTERED_CHOICE = re.compile(rf"\b{CHOICE_WORD} ([a-j])(?: \||$)")
+_CONDITION = re.compile(r"\b(?:if|unless|than|from|not)\b")
 _TOP_CHOICE = re.compile(rf"\btop {CHOICE_WORD}\b")
 
 
@@ -68,10 +69,10 @@ class Terms:
         readings = {
             (length, (rank, name))
             for length, name, rest in self._mentions(header)
-            for rank in _ranks(rest)
+            if (rank := _rank_in(rest))
         }
-        if not readings and len(self.names) == 1:
-            readings = {(0, (rank, self.names[0])) for rank in _ranks(_canonical(header))}
+        if not readings and len(self.names) == 1 and (rank := _rank_in(_canonical(header))):
+            return rank, self.names[0]
         return _longest(readings)
 
     def _mentions(self, header: str) -> Iterator[tuple[int, str, str]]:
@@ -93,8 +94,7 @@ def _longest(readings: set[tuple[int, Found]]) -> Found | None:
 def rank_asked_for(header: str) -> int | None:
     """The choice that a question with no term in it is about, such as "Your second choice"."""
     text = _canonical(header)
-    ranks = _ranks(text) if re.search(rf"\b{CHOICE_WORD}\b|^\d+ th$", text) else set()
-    return ranks.pop() if len(ranks) == 1 else None
+    return _rank_in(text) if re.search(rf"\b{CHOICE_WORD}\b|^\d+ th$", text) else None
 
 
 def looks_like_term(header: str) -> bool:
@@ -142,12 +142,14 @@ def _spellings(text: str) -> list[str]:
     return [key for key in dict.fromkeys(keys) if key]
 
 
-def _ranks(text: str) -> set[int]:
+def _rank_in(text: str) -> int | None:
     for pattern in _RANK_PATTERNS:
-        if ranks := {int(digits) for digits in pattern.findall(text)} - {0}:
-            return ranks
-    lettered = {ord(letter) - ord("a") + 1 for letter in _LETTERED_CHOICE.findall(text)}
-    return lettered or ({1} if _TOP_CHOICE.search(text) else set())
+        if ranks := [int(digits) for digits in pattern.findall(text) if int(digits)]:
+            # As in "Second choice, if the first choice is full". Else instructions come first.
+            return max(ranks) if _CONDITION.search(text) else ranks[-1]
+    if lettered := _LETTERED_CHOICE.search(text):
+        return ord(lettered[1]) - ord("a") + 1
+    return 1 if _TOP_CHOICE.search(text) else None
 
 
 def _file_order(listings: list[Sequence[str]]) -> list[str]:

@@ -11,7 +11,7 @@ from placement.tables.readers.facility_columns import (
     capacity_role,
     minimum_role,
 )
-from placement.tables.student_ids import may_be_note
+from placement.tables.student_ids import IdStyle
 from placement.tables.terms import order_term_columns
 from placement.tables.text import Verbatim, fold
 from placement.tables.values import is_mangled, mentions_total, student_id
@@ -54,9 +54,10 @@ def choices_table(problem: Problem) -> HeaderAndRows:
     if ChoicesLayout(terms, (), 0).detect(["Student", "Rank", *terms]) != roles:
         terms = [Verbatim(term) for term in terms]
     ids = _protected(student.id for student in problem.students)
+    style = IdStyle([s.id for s in problem.students if s.choices])
     rows: list[list[Cell]] = []
     for student in problem.students:
-        is_prose = not student.choices and may_be_note(student.id)
+        is_prose = not student.choices and style.is_note(student.id)
         is_altered = student_id(student.id) != student.id
         name = Verbatim(student.id) if is_prose or is_altered else ids[student.id]
         rows += [[name, rank, *schedule] for rank, schedule in enumerate(student.choices, 1)]

@@ -1,7 +1,7 @@
 import pytest
 from django.core.exceptions import ValidationError
 
-from placement.models import AuditEvent, Mail, Upload
+from placement.models import AuditEvent, Facility, Mail, Upload
 from placement.office import uploads
 from placement.office.base import Conflict
 from placement.office.catalogue import catalogue_of
@@ -106,3 +106,13 @@ def test_a_rules_reason_is_kept_but_not_audited(admin, draft):
     assert student(draft, 1).rules.get().reason == "Carer"
     assert str(student(draft, 2).rules.get()) == "Barred from Port in Term 2"
     assert not AuditEvent.objects.filter(summary__contains="Carer").exists()
+
+
+def test_details_that_another_batch_shares_are_previewed_and_audited(admin, draft):
+    Facility.objects.create(name="Harbour", key="harbour", contact="Dr Ito")
+    content = b"Facility,Type,Term 1,Term 2,Term 3,Phone\nHarbour,Speciality,1,1,1,555"
+    upload = uploads.keep_upload(batch=draft, kind="facilities", source=Source("f.csv", content))
+    plan = uploads.plan_upload(upload)
+    assert plan.changed == ["Harbour: contact “Dr Ito” → “555”, in every batch that uses it"]
+    uploads.confirm_upload(actor=admin, upload=upload, digest=plan.digest)
+    assert "“Dr Ito” → “555”" in draft.events.get(action="facility.changed").summary

@@ -31,6 +31,10 @@ SHAPES = {
     f"Choice 1 [Term 1] - Other - Text,Choice 1 [Term 1] - Display Order\n007,{BOTH},,2|1\n",
     "lettered choices": "Student,Schedule A - Term I,Schedule A - Term II,Schedule B - Term I,"
     f"Schedule B - Term II\n007,{BOTH}\n",
+    "a question that names two choices": "Student,"
+    f"{QUESTIONS.replace('Choice 2', 'Second choice (if the first choice is full)')}\n007,{BOTH}\n",
+    "instructions that name a choice": "Student,"
+    f"{QUESTIONS.replace('Choice', 'Fill in up to choice 2 - Choice')}\n007,{BOTH}\n",
     "a top choice": f"Student,{QUESTIONS.replace('Choice 1', 'Top choice')}\n007,{BOTH}\n",
     "a row for each choice and term": "Student,Rank,Term,Site\n007,1,Term 2,Lakeside\n"
     ",,Term 1,Hôpital Nord\n,2,Term 1,Lakeside\n007,2,Block 2,City General\n",
@@ -139,7 +143,29 @@ def test_a_row_with_too_many_cells_gets_one_error_and_hides_no_other():
 def test_a_student_alone_did_not_submit():
     reading = choices(f"{HEADER}S1,1,{NORTH}\nS1,2,{LAKE}\nS2\nNo Show,,,\n")
     assert choices_in(reading) == {"S1": (NORTH_FIRST, LAKE_FIRST), "S2": (), "No Show": ()}
-    assert reading.warnings == ()
+    assert "“No Show” is unlike the other ids" in only(reading.warnings).text
+
+
+def test_headings_and_footers_among_numbers_are_not_students():
+    reading = choices(f"{HEADER}Group A\n007,1,{NORTH}\n007,2,{LAKE}\n008\n2 students\n")
+    assert list(choices_in(reading)) == ["007", "008"]
+    assert [warning.row for warning in reading.warnings] == [2, 6]
+
+
+def test_one_fault_is_reported_once():
+    reading = choices(f"{HEADER}Nobody,1,{NORTH}\n,2,{LAKE}\n", students=["007"])
+    assert only(reading.errors).row == 2
+
+
+def test_responses_from_two_addresses_are_pointed_out():
+    content = f"Timestamp,Email,Student,{QUESTIONS}\n"
+    content += f"2027-01-09,a@x.edu,S,{BOTH}\n2027-01-10,b@x.edu,S,{LAKE},{NORTH}\n"
+    assert "“a@x.edu”, “b@x.edu”" in only(choices(content).warnings).text
+
+
+def test_a_grid_of_facilities_with_terms_as_answers_gets_one_clear_refusal():
+    header = "Student,First choice [Lakeside],First choice [City General]"
+    assert "terms as answers" in only(choices(f"{header}\nS,Term 1,Term 2\n").errors).text
 
 
 def test_a_closed_facility_and_too_few_choices_are_warnings():

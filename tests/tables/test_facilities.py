@@ -49,6 +49,12 @@ Hôpital Nord,Acute,3,2
 City General,Acute,0,4
 Lakeside,Rehab,5,1
 """,
+    "places beside bookings": """\
+Facility,Type,Term 1 capacity,Term 1 booked,Term 2 capacity,Term 2 booked
+Hôpital Nord,Acute,3,1,2,1
+City General,Acute,0,0,4,1
+Lakeside,Rehab,5,1,1,1
+""",
     "a total under any label": FACILITIES_CSV + "Итого,,8,7\n",
     "last year’s figures": FACILITIES_CSV.replace("\n", ",9\n").replace("2,9", "2,Term 1 2026", 1),
     "a header on each page": FACILITIES_CSV.replace("Lake", "Facility,Type,Term 1,Term 2\nLake"),
@@ -214,3 +220,9 @@ def test_pasted_cells_without_a_header():
     roles = ["name", "type", "capacity:Term 1", "capacity:Term 2"]
     hints = Hints(header_row=0, columns=dict(enumerate(roles)))
     assert facilities_in(read(cells, terms=TERMS, hints=hints)) == FACILITIES
+
+
+def test_a_second_column_that_could_name_the_facilities_is_pointed_out():
+    reading = read("Hospital,Placement,Type,Term 1\nNorth Trust,Ward 7,Acute,3\n")
+    assert only(facilities_in(reading)).name == "North Trust"
+    assert only(reading.warnings).column == "B (Placement)"

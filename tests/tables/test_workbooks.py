@@ -1,6 +1,6 @@
-"""What calamine alone would read as blank.
+"""What calamine alone would misread.
 
-The files in workbooks/ are one made-up workbook as LibreOffice saves it in each format:
+workbooks/ has made-up workbooks as LibreOffice saves them in each format. libreoffice.* holds:
 
     Merged   B3:B4 Site, C3:C4 Type, D3:E3 Capacity over Term 1 and Term 2
              North and South under one Acute, North's 4 across both terms, South's second =""
@@ -14,15 +14,15 @@ from pathlib import Path
 
 import pytest
 
-from placement.tables import Hints, read_facilities
+from placement.tables import Hints, read_class_list, read_facilities
 from solver import Facility
 from tests.tables.support import facilities_in, only, source
 
 each_format = pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
 
 
-def saved(suffix):
-    return (Path(__file__).parent / "workbooks" / f"libreoffice.{suffix}").read_bytes()
+def saved(suffix, name="libreoffice"):
+    return (Path(__file__).parent / "workbooks" / f"{name}.{suffix}").read_bytes()
 
 
 def rewritten(data, part, pattern, replacement):
@@ -60,6 +60,13 @@ def test_merged_cells_count_for_their_whole_range(suffix):
         Facility("Lake", "Rehab", (2, 3)),
     )
     assert "D5" in only(reading.warnings).text
+
+
+@each_format
+def test_a_number_keeps_the_zeros_that_its_format_shows(suffix):
+    # The cells hold 417, 418 and 123456. The first and last have the format 00000.
+    reading = read_class_list(source(saved(suffix, "padded")))
+    assert [row.number for row in reading.rows] == ["00417", "418", "123456"]
 
 
 def test_an_error_that_openoffice_saves_as_zero():

@@ -15,11 +15,12 @@ def plan_facilities(batch: Batch, source: Source, hints: Hints) -> Plan:
     catalogue = catalogue_of(batch)
     types = {kind.name: kind for kind in catalogue.types}
     entries = {entry.facility.key: entry for entry in catalogue.entries}
+    schools = {facility.key: facility for facility in Facility.objects.all()}
     reading = read_facilities(
         source,
         terms=catalogue.term_names,
         types=list(types),
-        known_names=list(Facility.objects.values_list("name", flat=True)),
+        known_names=[facility.name for facility in schools.values()],
         hints=hints,
     )
 
@@ -34,7 +35,7 @@ def plan_facilities(batch: Batch, source: Source, hints: Hints) -> Plan:
                 offering = facilities.add_facility(actor=actor, batch=batch, details=details)
             else:
                 offering = entry.offering
-                if any(_detail_changes(entry, row)):
+                if entry.type.name != row.type or any(_detail_changes(entry.facility, row)):
                     facilities.update_facility(actor=actor, offering=offering, details=details)
             edits += _edits(offering.facility_id, catalogue, row)
         facilities.set_capacities(actor=actor, batch=batch, edits=edits)
@@ -44,9 +45,14 @@ def plan_facilities(batch: Batch, source: Source, hints: Hints) -> Plan:
         entry = entries.get(fold(row.name))
         for fault in _faults(entry, catalogue, row):
             plan.refuse(row.row, fault)
+        known = schools.get(fold(row.name))
+        details = list(_detail_changes(known, row)) if known else []
         if entry is None:
-            plan.added.append(f"{row.name} ({row.type}): {_numbers(row.capacities)}")
-        elif changes := [*_detail_changes(entry, row), *_capacity_changes(entry, row)]:
+            shown = [_numbers(row.capacities), *([] if known else _details(row).values())]
+            plan.added.append(f"{row.name} ({row.type}): {'; '.join(shown)}")
+            if details:
+                plan.changed.append(f"{row.name}: {'; '.join(details)}")
+        elif changes := [*details, *_offering_changes(entry, row)]:
             plan.changed.append(f"{entry.name}: {'; '.join(changes)}")
         else:
             plan.unchanged += 1
@@ -84,15 +90,16 @@ def _faults(entry: Entry | None, catalogue: Catalogue, row: FacilityRow) -> Iter
         yield fault
 
 
-def _detail_changes(entry: Entry, row: FacilityRow) -> Iterator[str]:
+def _detail_changes(facility: Facility, row: FacilityRow) -> Iterator[str]:
+    text = _("%(detail)s “%(old)s” → “%(new)s”, in every batch that uses it")
+    for detail, new in _details(row).items():
+        if new != (old := getattr(facility, detail)):
+            yield text % {"detail": detail, "old": old, "new": new}
+
+
+def _offering_changes(entry: Entry, row: FacilityRow) -> Iterator[str]:
     if entry.type.name != row.type:
         yield f"{entry.type.name} → {row.type}"
-    for name, value in _details(row).items():
-        if value != getattr(entry.facility, name):
-            yield f"{name} → {value}"
-
-
-def _capacity_changes(entry: Entry, row: FacilityRow) -> Iterator[str]:
     for label, before, after in [
         (_("places"), tuple(entry.places), row.capacities),
         (_("minimums"), tuple(entry.minimums), row.minimums),

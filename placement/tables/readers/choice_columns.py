@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import islice
 
 from placement.tables import vocabulary
 from placement.tables.dates import is_moment
@@ -148,12 +149,27 @@ class ChoicesLayout(Layout):
         ]
 
     def settle(self, table: Table) -> list[str]:
+        if self._refuse_terms_as_answers(table):
+            return []
         _leave_out_response_numbers(table)
         if self.missing(table.roles) == ["student"]:
             self._identify_students_otherwise(table)
         if not (missing := self.missing(table.roles)):
             self._warn_of_assumed_order(table)
         return missing
+
+    def _refuse_terms_as_answers(self, table: Table) -> bool:
+        grid = [column for column, role in enumerate(table.roles) if role == whole_choice_role(1)]
+        answers = [text for column in grid for text in islice(table.values(column), 5)]
+        if len(grid) < 2 or not answers or not all(map(self.terms.find, answers)):
+            return False
+        message = _(
+            "These questions have facilities as their rows and terms as answers, which is not "
+            "read. Give a column for each choice and term, with the facility in it."
+        )
+        table.error(message, column=grid[0])
+        table.roles = ["" if role.startswith("choice:") else role for role in table.roles]
+        return True
 
     def _warn_of_assumed_order(self, table: Table) -> None:
         unnamed = [

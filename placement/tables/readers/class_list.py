@@ -165,4 +165,5 @@ class _ClassListReader:
         if email and not _EMAIL.fullmatch(email):
             message = _("%(value)s is not an email address.") % {"value": quote(email)}
             self.table.error(message, line, column)
+            return ""
         return str(email)

@@ -82,9 +82,11 @@ def read_facilities(
 def _unsettled(table: Table) -> Iterator[str]:
     """The names in rows whose errors leave the name or the type in doubt."""
     faulty = {error.row for error in table.error.kept if error.code != "number"}
+    # With too many types and none that looks misspelt, any of them may be the wrong one.
+    all_doubted = any(error.code == "types" and not error.nearest for error in table.error.kept)
     column = table.roles.index("name")
     for line in table.lines:
-        if line.number in faulty and line.cell(column):
+        if (all_doubted or line.number in faulty) and line.cell(column):
             yield line.cell(column)
             if extra := table.spilt.get(line.number):
                 yield ", ".join(line.cells[column : column + extra + 1])

@@ -124,10 +124,22 @@ class FacilitiesLayout(Layout):
             if not self.terms:
                 _leave_out_other_columns(table)
             _check_left_out_numbers(table)
+        _warn_of_other_names(table)
         missing = self.missing(table.roles)
         if "type" in missing and _has_types_as_headings(table):
             missing.remove("type")
         return missing
+
+
+def _warn_of_other_names(table: Table) -> None:
+    """Of "Hospital" and "Placement" the first is likelier to name the facility, but not sure to."""
+    name = table.column("name")
+    if name is None or name in table.hints.columns:
+        return
+    message = _("This column could also name the facilities. Column %(other)s is taken for that.")
+    for column in table.left_out_columns():
+        if vocabulary.assign([table.headers[column]], {"name": vocabulary.FACILITY[:4]})[0]:
+            table.warn(message % {"other": table.column_name(name)}, column=column, code="columns")
 
 
 def _has_types_as_headings(table: Table) -> bool:
@@ -185,7 +197,8 @@ def _leave_out_other_columns(table: Table) -> None:
     plain = {
         column
         for column in sure
-        if is_plainly_a_term(table.headers[column]) or column in table.hints.columns
+        if is_plainly_a_term(table.roles[column].removeprefix("capacity:"))
+        or column in table.hints.columns
     }
     readings = [sure, plain, sure & numeric, sure | numeric, sure | numeric | blank, set(columns)]
     kept = next((found for found in readings if found and len(found) == len(types)), sure | numeric)

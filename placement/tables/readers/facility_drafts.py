@@ -45,7 +45,9 @@ def refuse_extra_types(table: Table, drafts: dict[str, Draft], term_count: int) 
     for draft in drafts.values():
         if draft.type in nearest:
             text = message % {**counts, "value": quote(draft.type)}
-            table.error(text, draft.line, table.column("type"), nearest=nearest[draft.type])
+            table.error(
+                text, draft.line, table.column("type"), nearest=nearest[draft.type], code="types"
+            )
             table.note_unknown(draft.line, "type", draft.type, nearest[draft.type])
 
 

@@ -87,11 +87,23 @@ def _choose(table: Table, student: str, lines: list[Line], orders: list[bool]) -
     else:
         winner = by_order[0][-1]
         why = _("%(student)s answered again. The latest response, in row %(row)d, counts.")
+        why %= {**details, "row": winner.number}
+        if len(addresses := _addresses(table, lines)) > 1:
+            text = _("They came from %(addresses)s, so check that nobody mistyped their id.")
+            why += " " + text % {"addresses": quote(*addresses[:10])}
         for line in lines:
             if line is not winner:
-                table.skip(line, why % {**details, "row": winner.number}, warn=True)
+                table.skip(line, why, warn=True)
         return winner
     return lines[-1]
+
+
+def _addresses(table: Table, lines: list[Line]) -> list[str]:
+    """From the first column in which every one of these responses has an email address."""
+    for cells in zip(*(line.cells for line in lines), strict=False):
+        if all("@" in cell and " " not in cell for cell in cells):
+            return sorted(set(map(str.lower, cells)))
+    return []
 
 
 def _latest(lines: list[Line], column: int | None, day_first: bool) -> list[Line]:

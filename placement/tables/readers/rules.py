@@ -129,6 +129,9 @@ def _read_kind(table: Table, line: Line) -> Literal["pin", "bar"] | None:
         return "pin"
     if words(text) in _BARS:
         return "bar"
-    message = _("%(value)s is not a rule. Write “pin” or “bar”.") % {"value": quote(text)}
-    table.error(message, line, column, nearest=Suggestions(["pin", "bar"]).nearest(text))
+    message = _("%(value)s is not a rule.") if text else _("The rule is missing.")
+    message = f"{message % {'value': quote(text)}} {_('Write “pin” or “bar”.')}"
+    # "Do not pin" is near to "pin", and means the opposite.
+    nearest = "" if " " in text else Suggestions(["pin", "bar"]).nearest(text)
+    table.error(message, line, column, nearest=nearest)
     return None

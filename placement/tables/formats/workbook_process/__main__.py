@@ -45,6 +45,9 @@ def read(data: bytes, allowance: dict[str, int]) -> Iterator[dict[str, Any]]:
         cells += height * width
 
         rows = as_grid(sheet.to_python(skip_empty_area=False), height, width)
+        for (row, column), digits in missed.padded.items():
+            if row < height and column < width and rows[row][column].isdecimal():
+                rows[row][column] = rows[row][column].zfill(digits)
         for (row, column), error in missed.errors.items():
             rows[row][column] = error
         merged_numbers = fill_merged_cells(rows, sheet.merged_cell_ranges or missed.merged)

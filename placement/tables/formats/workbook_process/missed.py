@@ -13,6 +13,8 @@ _ERROR_VALUE = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
 @dataclass
 class Missed:
     errors: dict[Position, str] = field(default_factory=dict)
+    #: Numbers that are shown with leading zeros, and how many digits that makes.
+    padded: dict[Position, int] = field(default_factory=dict)
     #: The first and last cell of each range.
     merged: list[tuple[Position, Position]] = field(default_factory=list)
 
@@ -23,3 +25,9 @@ def is_error(text: str) -> bool:
 
 def error_name(text: str | None) -> str:
     return text if text and is_error(text) else NO_RESULT
+
+
+def padded_width(number_format: str) -> int:
+    """5 for the format "00000", and 0 for any that does more than pad."""
+    match = re.fullmatch(r"(0{2,30})(?:;@)?", number_format)
+    return len(match[1]) if match else 0

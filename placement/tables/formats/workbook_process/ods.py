@@ -1,4 +1,4 @@
-"""The error values and merged cells of an ODS workbook."""
+"""The error values, padded numbers and merged cells of an ODS workbook."""
 
 import io
 import re
@@ -10,7 +10,8 @@ from .missed import Missed, error_name, is_error
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _PARAGRAPH = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}p"
-_OF_INTEREST = re.compile(rb"""-spanned=|:formula=|value-type=["']error""")
+_PADDED = re.compile(r"0\d+")
+_OF_INTEREST = re.compile(rb"""-spanned=|:formula=|value-type=["']error|:p>0\d""")
 
 
 def missed_in_ods(archive: ZipFile) -> dict[str, Missed]:
@@ -37,6 +38,8 @@ def _scan_row(element: ElementTree.Element, rows: range, missed: Missed) -> None
         left = columns.stop
         if error := _error(cell):
             missed.errors.update(dict.fromkeys(product(rows, columns), error))
+        elif _PADDED.fullmatch(text := cell.findtext(_PARAGRAPH) or ""):
+            missed.padded.update(dict.fromkeys(product(rows, columns), len(text)))
         down, across = _count(cell, "rows-spanned") - 1, _count(cell, "columns-spanned") - 1
         if (down or across) and len(cell):
             missed.merged += [((r, c), (r + down, c + across)) for r, c in product(rows, columns)]

@@ -1,22 +1,38 @@
-"""The error values of an XLSX workbook, and its formulas that were never calculated."""
+"""An XLSX workbook's error values, padded numbers and formulas that were never calculated."""
 
 import io
 import re
-from collections.abc import Iterator
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from .missed import Missed, Position, error_name
+from .missed import Missed, error_name, padded_width
 
 _ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|[<:]f[\s>/]""")
 
 
 def missed_in_xlsx(archive: ZipFile) -> dict[str, Missed]:
+    widths = _padding_styles(archive)
     return {
-        name: Missed(errors=dict(_errors(xml)))
+        name: _scan(xml, widths)
         for name, part in _sheet_parts(archive).items()
-        # Parsing a sheet again is slow, and most have neither.
-        if _ERROR_OR_FORMULA.search(xml := archive.read(part))
+        # Parsing a sheet again is slow, and most have none of these.
+        if _ERROR_OR_FORMULA.search(xml := archive.read(part)) or widths
+    }
+
+
+def _padding_styles(archive: ZipFile) -> dict[str | None, int]:
+    """Each style that pads numbers with zeros, by the index that cells know it by."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    formats = {
+        each.get("numFmtId"): padded_width(each.get("formatCode", ""))
+        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
+    return {
+        str(index): width
+        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if (width := formats.get(style.get("numFmtId")))
     }
 
 
@@ -35,8 +51,8 @@ def _sheet_parts(archive: ZipFile) -> dict[str, str]:
     return {name: part for name, part in parts.items() if part in present}
 
 
-def _errors(xml: bytes) -> Iterator[tuple[Position, str]]:
-    number = 0
+def _scan(xml: bytes, widths: dict[str | None, int]) -> Missed:
+    missed, number = Missed(), 0
     for _event, row in ElementTree.iterparse(io.BytesIO(xml)):
         if not row.tag.endswith("}row"):
             continue
@@ -49,8 +65,11 @@ def _errors(xml: bytes) -> Iterator[tuple[Position, str]]:
             has_formula = cell.find(f"{namespace}f") is not None
             # A formula that gave empty text has the kind "str".
             if kind == "e" or (has_formula and not value and kind not in ("str", "inlineStr")):
-                yield (number - 1, column - 1), error_name(value)
+                missed.errors[number - 1, column - 1] = error_name(value)
+            elif value and kind in (None, "n") and cell.get("s") in widths:
+                missed.padded[number - 1, column - 1] = widths[cell.get("s")]
         row.clear()
+    return missed
 
 
 def _column_number(address: str) -> int:
