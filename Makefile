@@ -12,7 +12,7 @@ setup: .venv/.installed-dev
 
 # Tests of real processes spend much of their time waiting, so there are more workers than cores.
 test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 4 --dist loadgroup $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 4 --dist loadgroup $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

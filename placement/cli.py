@@ -1,5 +1,6 @@
 """The ``placement`` command, which is also ``manage.py``."""
 
+import io
 import os
 import sys
 from importlib import import_module, metadata
@@ -26,6 +27,10 @@ STANDALONE = {"solve", "demo"}
 
 
 def main() -> None:
+    # The solver keeps BLAS to one thread. Starting more would only slow each process's start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A terminal may lack a name's letters.
     try:
         _dispatch()
     except KeyboardInterrupt:

@@ -214,10 +214,10 @@ def test_stages_show_on_a_terminal_only(solve, monkeypatch):
     assert command.STAGES[Stage.CHECK] in solve().stderr
 
 
-def run_python(folder, *arguments):
-    environment = {"PATH": os.environ["PATH"], "HOME": str(folder)}
+def run_python(folder, *arguments, flags=(), **variables):
+    environment = variables | {"PATH": os.environ["PATH"], "HOME": str(folder)}
     environment["PYTHONPATH"] = str(Path(__file__).parents[1])
-    arguments = [sys.executable, *arguments, "solve", *CLEAN.values(), "--out=roster.csv"]
+    arguments = [sys.executable, *arguments, "solve", *CLEAN.values(), "--out=roster.csv", *flags]
     return subprocess.run(arguments, cwd=folder, env=environment, capture_output=True, text=True)
 
 
@@ -225,6 +225,13 @@ def test_it_needs_no_settings_or_data_folder(tmp_path):
     process = run_python(tmp_path, "-m", "placement")
     assert (process.returncode, process.stderr) == (0, "")
     assert [path.name for path in tmp_path.iterdir()] == ["roster.csv"]
+
+
+def test_a_terminal_that_lacks_a_letter_is_no_crash(tmp_path):
+    process = run_python(
+        tmp_path, "-m", "placement", flags=["--extra-seats"], PYTHONIOENCODING="ascii"
+    )
+    assert (process.returncode, "M\\xfcller Clinic" in process.stdout) == (0, True)
 
 
 def test_a_csv_run_loads_no_library_for_workbooks_or_pdfs(tmp_path):

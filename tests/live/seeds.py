@@ -12,6 +12,7 @@ os.environ["DJANGO_SETTINGS_MODULE"] = "placement.settings"
 django.setup()
 
 from django.apps import apps
+from django.contrib.auth.hashers import make_password
 from django.core.management import call_command
 from django.db.models import F
 from django.test import Client
@@ -59,8 +60,9 @@ def office():
         "second": factories.make_user("administrator", "second@example.edu"),
         "staff": factories.make_user("staff"),
     }
+    hashed = make_password(PASSWORD)
     for user in people.values():
-        user.set_password(PASSWORD)
+        user.password = hashed
         user.save()
     return people["administrator"], {name: credentials(user) for name, user in people.items()}
 
