@@ -18,7 +18,7 @@ from benchmarks.report import print_table
 from benchmarks.scratch import scratch_school
 
 CSRF = "x" * 32
-ROUNDS = 3
+ROUNDS = 7
 GIVE_UP_SECONDS = 180
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from placement.models import Batch, Draft, Student, Submission, User
+from placement.models import Batch, Draft, School, Student, Submission, User
 from placement.models.lookup import look_up
 
 
@@ -25,3 +25,9 @@ def test_related_rows_come_in_the_same_query(published, django_assert_num_querie
     usual = Student.objects.get(number=number)
     assert found == [values(getattr(usual, name, None)) for name in related]
     assert found.count(None) == 1
+
+
+def test_the_one_school_can_come_along(admin):
+    assert look_up(User, School, id=admin.pk).school is None
+    School.objects.create(pk=1, name="Eastmere")
+    assert look_up(User, School, id=admin.pk).school.name == "Eastmere"

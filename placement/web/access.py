@@ -47,7 +47,7 @@ def allow(
                 raise Http404
             if request.method not in methods:
                 return HttpResponseNotAllowed(methods)
-            request.school = School.get()
+            request.school = getattr(request.user, "school", None) or School.get()
             with timezone.override(request.school.zone):
                 response = view(request, **kwargs)
             # Back must not show these pages to the next person at a shared computer.

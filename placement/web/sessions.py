@@ -5,7 +5,7 @@ from django.contrib.sessions.backends import db
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from placement.models import User
+from placement.models import School, User
 from placement.models.lookup import look_up
 
 
@@ -20,5 +20,6 @@ class SessionStore(db.SessionStore):
 
 class AuthenticationBackend(auth_backends.AuthenticationBackend):  # type: ignore[misc]
     def get_user(self, user_id: int) -> User | None:
-        user = look_up(User, id=user_id)
+        # Every page needs the school too.
+        user = look_up(User, School, id=user_id)
         return user if user and user.is_active else None

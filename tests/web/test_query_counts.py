@@ -2,6 +2,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from benchmarks import school
+from placement.models import School
+from tests.factories import student, submit
 
 
 def test_no_page_makes_more_queries_for_a_larger_batch(admin, signed_in):
@@ -15,3 +17,14 @@ def test_no_page_makes_more_queries_for_a_larger_batch(admin, signed_in):
         return found
 
     assert counts(40) == counts(120)
+
+
+def test_the_form_of_the_deadline_rush_takes_three_queries(
+    batch, signed_in, django_assert_num_queries
+):
+    School.objects.create(pk=1)
+    submit(batch, 1)
+    client, address = signed_in(student(batch, 1).user), f"/my/{batch.pk}/choices/"
+    client.get(address)
+    with django_assert_num_queries(3):
+        assert "These are your submitted choices" in client.get(address).text
