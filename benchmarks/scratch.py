@@ -15,8 +15,10 @@ def scratch_school(**environment: str) -> Iterator[None]:
         use_scratch_school(folder, DJANGO_SETTINGS_MODULE="placement.settings", **environment)
         django.setup()
         from placement.backups.restoring import holds_records
+        from placement.models import School
 
         if holds_records():
             raise SystemExit("The database must be empty, and able to be reached.")
         call_command("migrate", verbosity=0)
+        School.objects.create(pk=1, name="Made-up School", time_zone="Europe/London")
         yield

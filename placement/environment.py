@@ -127,7 +127,8 @@ def database(folder: Path) -> dict[str, Any]:
     if config["ENGINE"] != "django.db.backends.postgresql" or not config["NAME"]:
         raise ImproperlyConfigured(advice)
     options: Any = config.get("OPTIONS", {})
-    return config | {"OPTIONS": {"connect_timeout": 5, **options}}
+    # Only models.prepared makes use of this threshold.
+    return config | {"OPTIONS": {"connect_timeout": 5, "prepare_threshold": 0, **options}}
 
 
 def mail_server() -> dict[str, Any]:

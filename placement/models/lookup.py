@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
 
+from placement.models.prepared import fetch_one
+
 Row = TypeVar("Row", bound=models.Model)
 #: A relation's name, or a model that has at most one row, which becomes an attribute of that name.
 Related = str | type[models.Model]
@@ -20,9 +22,7 @@ def look_up(model: type[Row], *related: Related, **columns: Any) -> Row | None:
     """Like ``select_related(*related).filter(**columns).first()``, on a unique key."""
     connection = connections[DEFAULT_DB_ALIAS]
     query = _prepare(model, related, tuple(columns), connection.vendor)
-    with connection.cursor() as cursor:
-        cursor.execute(query.sql, tuple(columns.values()))
-        values = list(cursor.fetchone() or ())
+    values = list(fetch_one(connection, query.sql, tuple(columns.values())) or ())
     if not values:
         return None
     for index, convert, column in query.conversions:

@@ -153,6 +153,8 @@ def test_the_database_goes_away_in_mid_solve(busy, admin):
         assert not busy.is_healthy()
         time.sleep(7)  # Until the solve has ended, and found nowhere to put its result.
         busy.postgres.start()
+        # Every thread of the web server still holds a connection from before.
+        assert {admin.open("/account/").status_code for _request in range(20)} == {200}
     else:
         # SQLite has no server to restart. What it can do is stay locked.
         with closing(
