@@ -127,8 +127,12 @@ def database(folder: Path) -> dict[str, Any]:
     if config["ENGINE"] != "django.db.backends.postgresql" or not config["NAME"]:
         raise ImproperlyConfigured(advice)
     options: Any = config.get("OPTIONS", {})
-    # Only models.prepared makes use of this threshold.
-    return config | {"OPTIONS": {"connect_timeout": 5, "prepare_threshold": 0, **options}}
+    defaults = {
+        "connect_timeout": 5,
+        "prepare_threshold": 0,  # Only models.prepared makes use of it.
+        "application_name": "placement-office",  # By which a restore sees a running site.
+    }
+    return config | {"OPTIONS": defaults | options}
 
 
 def mail_server() -> dict[str, Any]:

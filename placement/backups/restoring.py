@@ -107,7 +107,7 @@ def _replace_file(scratch: Path) -> Path | None:
         kept, unreadable = _back_up_present(), False
     except (DatabaseError, ValueError):
         # Corrupt, or from a later release: the file itself is kept.
-        kept, unreadable = default_path("unreadable").with_suffix(".sqlite3"), True
+        kept, unreadable = default_path("replaced").with_suffix(".sqlite3"), True
     connection.close()
     for suffix in ("", "-wal", "-shm"):
         part = Path(f"{database}{suffix}")

@@ -78,12 +78,13 @@ def listing_faults(batch: Batch, listings: Sequence[Listing]) -> Iterator[tuple[
 def write_listings(actor: User, batch: Batch, listings: Sequence[Listing]) -> list[Student]:
     """Save listings that have no faults, under the batch's lock."""
     users = _users_for(listings)
-    students, to_invite, former = [], [], []
+    students, to_invite, former, events = [], [], [], []
     for listing in listings:
         student = listing.student or Student(batch=batch)
         user = users.get(listing.email)
         if user and user.pk != student.user_id and not student.withdrawn:
             to_invite.append(student)
+        events.append((_what_changes(student, listing, user), student))
         if student.pk and student.number != listing.number:
             former.append(FormerNumber(student=student, number=student.number))
         student.number, student.name, student.user = listing.number, listing.name, user
@@ -99,13 +100,23 @@ def write_listings(actor: User, batch: Batch, listings: Sequence[Listing]) -> li
     FormerNumber.objects.bulk_create(former)
     if changed:
         forget_unlisted_users()
-    AuditEvent.objects.bulk_create(
-        [event(actor, "student.changed", _("Changed the student’s details."), s) for s in changed]
-        + [event(actor, "student.added", _("Added to the class list."), s) for s in added]
-    )
+    AuditEvent.objects.bulk_create(event(actor, *what, student) for what, student in events)
     if batch.stage == Batch.Stage.OPEN and not batch.deadline_passed:
         notices.invite(batch, to_invite)
     return students
+
+
+def _what_changes(student: Student, listing: Listing, user: User | None) -> tuple[str, str]:
+    """An audit event's action and summary. It names what changes, and gives no values."""
+    if not student.pk:
+        return "student.added", _("Added to the class list.")
+    differs = {
+        _("ID"): student.number != listing.number,
+        _("name"): student.name != listing.name,
+        _("address"): student.user_id != (user and user.pk),
+    }
+    parts = ", ".join(part for part in differs if differs[part]) or _("details")
+    return "student.changed", _("Changed the student’s %(parts)s.") % {"parts": parts}
 
 
 def search_key(name: str, number: str, email: str) -> str:

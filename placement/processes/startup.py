@@ -83,6 +83,18 @@ def using_data_folder(*, alone: bool = False) -> Iterator[None]:
         yield
 
 
+def require_database_alone() -> None:
+    """Machines that share a PostgreSQL database share no data folder, and so not its lock."""
+    require_database()
+    with connection.cursor() as cursor:
+        (others,) = cursor.execute(
+            "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() "
+            "AND application_name = current_setting('application_name') AND pid <> pg_backend_pid()"
+        ).fetchone()
+    if others:
+        raise CommandError("The site is running. Stop it first, on every machine.")
+
+
 def migrate() -> Path | None:
     """Returns the backup that was taken first, if an SQLite database had to change."""
     require_database()

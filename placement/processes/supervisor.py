@@ -46,7 +46,9 @@ def supervise(children: Sequence[Child]) -> None:
     """Run until told to stop, restarting any child that dies."""
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda *_: stop.set())
+        # Under nohup, closing the terminal must not stop the site.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: stop.set())
     processes = [child.start() for child in children]
     try:
         while not stop.wait(RESTART_SECONDS):

@@ -14,7 +14,7 @@ import pytest
 import requests
 
 from tests.live.services import wait_for
-from tests.live.site import Visitor, child, paused
+from tests.live.site import ROOT, Site, Visitor, child, paused
 
 MINUTE = 60
 #: The long runs are built to use up their time limit, and on a busy machine may find nothing in it.
@@ -201,3 +201,10 @@ def test_every_receipt_outlives_the_web_server(busy, admin):
     )
     assert 10 <= len(receipts) < len(busy.world["sessions"])
     assert set(receipts) <= {each["receipt"] for each in stored}
+
+
+def test_a_restore_refuses_a_running_site_even_from_another_machine(busy, tmp_path):
+    elsewhere = {"PLACEMENT_DATA_DIR": str(tmp_path)} if busy.postgres else {}
+    other = Site(tmp_path, **busy.environment | elsewhere)
+    result = other.run("restore", ROOT / "tests" / "released" / "1.0.0.zip", "--overwrite")
+    assert (result.returncode, "site is running" in result.stderr) == (1, True)

@@ -3,6 +3,7 @@ import signal
 import socket
 import sqlite3
 import stat
+import subprocess
 from contextlib import closing
 
 import pytest
@@ -34,7 +35,14 @@ def test_serve_starts_safely_and_stops_everything(embedded):
     assert not any(map(is_alive, processes))
     assert not is_listening(embedded.port)
 
-    server = embedded.serve()
+    usual = signal.signal(signal.SIGHUP, signal.SIG_IGN)  # As nohup does.
+    try:
+        server = embedded.serve()
+    finally:
+        signal.signal(signal.SIGHUP, usual)
+    server.send_signal(signal.SIGHUP)
+    with pytest.raises(subprocess.TimeoutExpired):
+        server.wait(5)
     assert (data / "secret-key").read_text() == key
     assert visitor.get(first_link).status_code == 404
     assert visitor.get(embedded.set_up_link()).status_code == 200

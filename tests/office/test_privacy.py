@@ -56,6 +56,7 @@ def test_the_record_holds_all_of_one_student_and_nothing_of_another(admin, ann):
     text = student_record(actor=admin, student=ann).data.decode()
     assert [trace for trace in TRACES if trace not in text] == []
     assert "Student 002" not in text
+    assert "Changed the student’s ID." in text
     (batch,) = json.loads(text)["batches"]
     assert [run["run"] for run in batch["runs"]] == ["Run 1", "Run 2", "Run 3"]
     assert (

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
+from placement import environment
 from placement.models import User
 from placement.office import links, people
 from placement.processes import startup
@@ -26,3 +27,5 @@ class Command(BaseCommand):
         if no_two_factor:
             people.turn_off_two_factor(actor=None, user=user)
         self.stdout.write(links.hand_out_link(actor=None, user=user))
+        if not environment.text("PLACEMENT_URL"):
+            self.stderr.write("PLACEMENT_URL is not set, so check the link's port.", style_func=str)

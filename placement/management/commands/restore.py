@@ -23,7 +23,7 @@ class Command(BaseCommand):
         if not file.is_file():
             raise CommandError(f"There is no file {file}.")
         if connection.vendor == "postgresql":
-            startup.require_database()
+            startup.require_database_alone()
         if holds_records() and not overwrite:
             raise CommandError("The database is not empty. To replace all of it, add --overwrite.")
         with startup.using_data_folder(alone=True):

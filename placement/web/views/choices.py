@@ -126,6 +126,7 @@ def _page(
         "address": request.path,
         "about_facilities": builder.about_facilities,
         "faults": faults,
+        "section": "students",
     }
     template = "my/choices.html" if request.user.is_student else "students/choices.html"
     return render(request, template, context | gaps)

@@ -82,4 +82,7 @@ def move(
             )
             return redirect(student)
     context = {"batch": student.batch, "student": student, "run": run, "terms": terms, "term": term}
-    return render(request, "moves/move.html", context | offered_moves(request, student, term, run))
+    tab = {"section": "runs" if run else "students"}
+    return render(
+        request, "moves/move.html", context | tab | offered_moves(request, student, term, run)
+    )

@@ -85,17 +85,10 @@ def detail(request: Request, batch_id: int, number: int) -> HttpResponse:
         return HttpResponseClientRefresh()
     context["latest_run"] = run.batch.runs.listed().first()
     if not run.has_roster:
-        return render(
-            request,
-            "runs/no_roster.html",
-            context
-            | {
-                "repairs": _repairs(run),
-                "named": run.batch.students.filter(
-                    number__in=run.findings.get("clashing_students", [])[:30]
-                ),
-            },
-        )
+        clashing = run.findings.get("clashing_students", [])[:30]
+        named = run.batch.students.filter(number__in=clashing)
+        context |= {"repairs": _repairs(run), "named": named}
+        return render(request, "runs/no_roster.html", context)
     outcome, problem = outcome_of(run), from_snapshot(run.inputs)
     version = RosterVersion.objects.filter(run=run).first()
     worst_off = sorted(outcome.scores, key=outcome.scores.__getitem__)[:WORST_OFF_SHOWN]
