@@ -1,3 +1,6 @@
+from functools import cached_property
+from typing import Any
+
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
@@ -101,6 +104,15 @@ class Run(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.batch_id, self.number])
+
+    @cached_property
+    def outline(self) -> dict[str, Any]:
+        """The inputs without the students, whose choices take longest to decode."""
+        keys = ["terms", "weights", "facilities", "rules"]
+        if "inputs" not in self.get_deferred_fields():
+            return {key: self.inputs[key] for key in keys}
+        values = Run.objects.values_list(*(f"inputs__{key}" for key in keys)).get(pk=self.pk)
+        return dict(zip(keys, values, strict=True))
 
     @property
     def is_active(self) -> bool:

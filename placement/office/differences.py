@@ -21,11 +21,15 @@ class Difference:
 
 
 def differences(before: solver.Roster, after: solver.Roster) -> list[Difference]:
-    changed = [student for student, schedule in after.items() if before.get(student) != schedule]
     return [
         Difference(student, before.get(student), after.get(student))
-        for student in sorted([*changed, *before.keys() - after.keys()])
+        for student in _placed_differently(before, after)
     ]
+
+
+def _placed_differently(before: solver.Roster, after: solver.Roster) -> list[str]:
+    changed = [student for student, schedule in after.items() if before.get(student) != schedule]
+    return sorted([*changed, *before.keys() - after.keys()])
 
 
 def in_weights_of(first: Outcome, second: Outcome) -> Outcome:
@@ -37,12 +41,14 @@ def in_weights_of(first: Outcome, second: Outcome) -> Outcome:
 
 def gains_and_losses(first: Outcome, second: Outcome) -> list[Difference]:
     """Losers first. The points compare only if both outcomes have the same weights."""
-    gains = {
-        student: second.scores[student] - first.scores[student]
-        for student in first.scores.keys() & second.scores.keys()
-    }
+    before, after = first.scores, second.scores
     changed = [
-        Difference(each.student, each.before, each.after, gains.get(each.student, 0))
-        for each in differences(first.roster, second.roster)
+        Difference(
+            student,
+            first.roster.get(student),
+            second.roster.get(student),
+            after[student] - before[student] if student in before and student in after else 0,
+        )
+        for student in _placed_differently(first.roster, second.roster)
     ]
     return sorted(changed, key=lambda each: (not each.gain, each.gain))

@@ -32,7 +32,7 @@ def ranks_of(problem: solver.Problem, roster: solver.Roster) -> Ranks:
 
 
 def outcome_of(run: Run) -> "Outcome":
-    return Outcome(run.inputs["terms"], run.inputs["weights"], roster_of(run), run.ranks)
+    return Outcome(run.outline["terms"], run.outline["weights"], roster_of(run), run.ranks)
 
 
 def fill_of(run: Run) -> list[Fill]:

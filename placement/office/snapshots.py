@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from django.db.models.fields.json import KT
 from django.utils.translation import gettext as _
 
 import solver
@@ -110,10 +111,13 @@ def describe_changes(batch: Batch, before: solver.Problem, after: solver.Problem
 
 def describe_run_changes(first: Run, second: Run) -> list[str]:
     """As a rule two runs have the same students, who then need not be read."""
-    snapshots = [first.inputs, second.inputs]
-    if first.inputs["students"] == second.inputs["students"]:
-        ruled = {rule[0] for snapshot in snapshots for rule in snapshot["rules"]}
-        snapshots = [each | {"students": [[number, []] for number in ruled]} for each in snapshots]
+    both = Run.objects.filter(pk__in=[first.pk, second.pk])
+    if len(set(both.values_list(KT("inputs__students"), flat=True))) == 1:
+        outlines = [first.outline, second.outline]
+        ruled = {rule[0] for outline in outlines for rule in outline["rules"]}
+        snapshots = [each | {"students": [[number, []] for number in ruled]} for each in outlines]
+    else:
+        snapshots = [first.inputs, second.inputs]
     return describe_changes(first.batch, *map(from_snapshot, snapshots))
 
 

@@ -35,6 +35,8 @@ def race(admins, requests_, *, won, lost):
 
 def test_two_approvals_at_once(busy, admins):
     batch = busy.world["rivals"]
+    # Each database picks the runs' inputs apart with its own JSON functions.
+    assert "<td>3, 2, 1</td>" in admins[0].open(f"/batches/{batch}/runs/compare/").text
     approvals = [[f"/batches/{batch}/runs/{number}/approve/"] for number in (1, 2)]
     race(
         admins,

@@ -4,12 +4,13 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from placement.models import Mail
+from placement.models import Mail, Rule, Run, Submission
 from placement.office import batches, demand, rosters, rules, runs, stages, students, submissions
 from placement.office.base import Conflict
 from placement.office.catalogue import catalogue_of
 from placement.office.differences import gains_and_losses, in_weights_of
 from placement.office.outcomes import outcome_of
+from placement.office.snapshots import describe_run_changes
 from tests.factories import finish, finished_run, ids, set_places, student, submit
 
 
@@ -95,6 +96,24 @@ def test_a_what_if_shows_who_gains_and_changes_nothing(admin, batch, rivals):
     assert [each.gain for each in changed if each.gain] == [1]
     with pytest.raises(Conflict, match="places went from 2 to 1"):
         rosters.approve_run(actor=admin, run=what_if)
+
+
+def test_two_runs_differ_in_rules_alone_or_in_choices_too(admin, batch, rivals):
+    def changes_since_rivals():
+        both = [rivals.pk, finished_run(admin, batch).pk]
+        return describe_run_changes(*Run.objects.brief().filter(pk__in=both).order_by("pk"))
+
+    assert changes_since_rivals() == []
+    heart = catalogue_of(batch).by_name["Heart"].facility
+    Rule.objects.create(student=student(batch, 3), kind="bar", facility=heart)
+    assert [change.split(":")[0] for change in changes_since_rivals()] == [
+        "Students whose pins or bars changed"
+    ]
+    Submission.objects.filter(student=student(batch, 1)).delete()
+    assert [change.split(":")[0] for change in changes_since_rivals()] == [
+        "Students whose choices changed",
+        "Students whose pins or bars changed",
+    ]
 
 
 def test_extra_seats_are_worked_out_once_on_request(admin, rivals):

@@ -89,7 +89,7 @@ def detail(request: Request, batch_id: int, number: int) -> HttpResponse:
         named = run.batch.students.filter(number__in=clashing)
         context |= {"repairs": _repairs(run), "named": named}
         return render(request, "runs/no_roster.html", context)
-    outcome, problem = outcome_of(run), from_snapshot(run.inputs)
+    problem, outcome = from_snapshot(run.inputs), outcome_of(run)
     version = RosterVersion.objects.filter(run=run).first()
     worst_off = sorted(outcome.scores, key=outcome.scores.__getitem__)[:WORST_OFF_SHOWN]
     context |= {
