@@ -46,10 +46,7 @@ class Outcome:
 def optimise(
     program: Program, clock: Clock, known: float = -inf, headroom: int | None = None
 ) -> Outcome | None:
-    """Solve the LP and polish it. None if the program has no whole solution.
-
-    ``headroom`` is a column that rounding will use up, so the search starts where it is largest.
-    """
+    """Solve the LP and polish it. None if the program has no whole solution."""
     if solved := solve_lp(program, clock):
         vertex, duals = solved
     elif _is_refuted(program, clock):
@@ -57,13 +54,7 @@ def optimise(
     else:
         # Weights in the millions can defeat GLOP's tolerances. CP-SAT then starts from nothing.
         vertex, duals = program.lower, np.zeros_like(program.totals)
-    bound = program.bound(duals)
-    outcome = Outcome(bound, bound.floor, known)
-    outcome.offer(program, np.rint(vertex))
-    if headroom is not None:
-        with suppress(OutOfTime):
-            _search_with_headroom(program, headroom, outcome, clock)
-    _close_gap(program, vertex, outcome, clock)
+    outcome = polish(program, vertex, program.bound(duals), clock, known, headroom)
     return None if outcome.ceiling == -inf else outcome
 
 
@@ -108,19 +99,26 @@ def _is_refuted(program: Program, clock: Clock) -> bool:
 
 
 def polish(
-    program: Program, vertex: Floats, bound: Bound, clock: Clock, known: float = -inf
+    program: Program,
+    vertex: Floats,
+    bound: Bound,
+    clock: Clock,
+    known: float = -inf,
+    headroom: int | None = None,
 ) -> Outcome:
-    """Look for a solution worth more than ``known``, until the best is proven or time is up."""
+    """Look for a solution worth more than ``known``, until the best is proven or time is up.
+
+    ``headroom`` is a column that rounding will use up, so the search starts where it is largest.
+    """
     outcome = Outcome(bound, bound.floor, known)
     outcome.offer(program, np.rint(vertex))
-    _close_gap(program, vertex, outcome, clock)
-    return outcome
-
-
-def _close_gap(program: Program, vertex: Floats, outcome: Outcome, clock: Clock) -> None:
+    if headroom is not None:
+        with suppress(OutOfTime):
+            _search_with_headroom(program, headroom, outcome, clock)
     with suppress(OutOfTime):
         _search_nearby(program, vertex, outcome, clock)
         _search_everywhere(program, outcome, clock)
+    return outcome
 
 
 def _search_nearby(program: Program, vertex: Floats, outcome: Outcome, clock: Clock) -> None:
