@@ -151,7 +151,8 @@ def changes(request: Request, batch_id: int, number: int) -> HttpResponse:
     run = get_run(batch_id, number)
     if not (run.has_roster and run.base_version):
         return redirect(run)
-    context = {"batch": run.batch, "run": run, "term_names": run.inputs["terms"], "section": "runs"}
+    terms = run.outline["terms"]
+    context = {"batch": run.batch, "run": run, "term_names": terms, "section": "runs"}
     return render(
         request,
         "runs/changes.html",
